@@ -1,0 +1,114 @@
+"""What is wrong with a case, where, and how to mend it."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+SHOWN_PER_KIND = 10
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One fault. `row` is the file's own row number, or the index label of a pandas table."""
+
+    file: str
+    row: int | None
+    column: str | None
+    problem: str
+    fix: str
+
+    def __str__(self) -> str:
+        place = [self.file] if self.file else []
+        if self.row is not None:
+            place.append(f"row {self.row}")
+        if self.column:
+            place.append(f"column {self.column}")
+        return f"{', '.join(place)}{': ' if place else ''}{self.problem}. {self.fix}."
+
+
+class CaseError(ValueError):
+    """The input cannot be used as it is. `faults` lists all that was found."""
+
+    def __init__(self, faults: Iterable[Fault]) -> None:
+        self.faults = tuple(faults)
+        super().__init__(self.faults)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.faults))
+
+
+def refusal(problem: str, fix: str, file: str = "") -> CaseError:
+    """An error about a whole file, or about an argument."""
+    return CaseError([Fault(file, None, None, problem, fix)])
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a table was read: its file, and the file's own header for each column. Its index holds the row numbers."""
+
+    file: str
+    headers: Mapping[str, str] = field(default_factory=dict)
+
+
+class Findings:
+    """Collects faults and warnings, so that all of them are reported together."""
+
+    def __init__(self, origins: Mapping[str, Origin] | None = None) -> None:
+        self.origins = dict(origins or {})
+        self.faults: list[Fault] = []
+        self.warnings: list[str] = []
+
+    def file(self, table: str) -> str:
+        return self.origins[table].file if table in self.origins else table
+
+    def fault(self, table: str, row: int | None, column: str | None, problem: str, fix: str) -> None:
+        if column and table in self.origins:
+            column = self.origins[table].headers.get(column, column)
+        self.faults.append(Fault(self.file(table), row, column, problem, fix))
+
+    def rows(self, table: str, cells: pd.Series, bad: Any, describe: Callable[[Any], tuple[str, str]]) -> None:
+        """A fault for each of `cells` where `bad` holds. `describe` gives the problem and the fix for a value."""
+        found = np.flatnonzero(np.asarray(bad))
+        column = str(cells.name)
+        for position in found[:SHOWN_PER_KIND]:
+            self.fault(table, int(cells.index[position]), column, *describe(cells.iloc[position]))
+        if len(found) > SHOWN_PER_KIND:
+            rest = found[SHOWN_PER_KIND:]
+            rows = some(cells.index[rest], quote=False)
+            self.fault(table, None, column, f"{len(rest):,} more rows have this fault: {rows}", "Mend them likewise")
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+
+    def raise_faults(self) -> None:
+        if self.faults:
+            raise CaseError(self.faults)
+
+
+def nearest(word: str, known: Iterable[str], cutoff: float = 0.7) -> str | None:
+    """The known word that `word` most likely is a misspelling of."""
+    folded = {name.casefold(): name for name in islice(known, 20_000)}
+    matches = get_close_matches(word.casefold(), folded, n=1, cutoff=cutoff)
+    return folded[matches[0]] if matches else None
+
+
+def suggest(word: str, known: Iterable[str], otherwise: str) -> str:
+    """A fix that offers the near name, where there is one."""
+    near = nearest(word, known)
+    return f"Change it to '{near}' if you meant that, or {otherwise}" if near else otherwise[0].upper() + otherwise[1:]
+
+
+def some(names: Any, most: int = 5, quote: bool = True) -> str:
+    """The first few of `names`, and how many more there are."""
+    shown = ", ".join(f"'{name}'" if quote else str(name) for name in islice(names, most))
+    return shown + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

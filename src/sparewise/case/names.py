@@ -1,0 +1,88 @@
+"""Who exists: warehouses and customers where their tables are left out, and whether every name is known."""
+
+from functools import partial
+
+import pandas as pd
+
+from sparewise.case.cells import positions, typed
+from sparewise.case.faults import Findings, suggest
+from sparewise.case.schema import EACH, TABLES
+
+Tables = dict[str, pd.DataFrame]
+
+_ORDERS = ("demand", "history")
+
+
+def complete_names(tables: Tables, findings: Findings) -> None:
+    """Fills in implied warehouses and customers, and the columns that may be left out where there is only one."""
+    if tables["warehouses"].empty:
+        _imply(tables, "warehouses", "main", findings)
+    plants: list[str] = []
+    for name in _ORDERS:
+        orders = tables[name]
+        by_plant = (orders.customer == "") & (orders.warehouse != "")
+        if by_plant.any():
+            plants += list(orders.warehouse[by_plant].unique())
+            tables[name] = orders.assign(customer=orders.customer.mask(by_plant, orders.warehouse))
+    if tables["customers"].empty:
+        _imply(tables, "customers", "all", findings)
+    _add_plants(tables, plants, findings)
+    for name, column in (("demand", "customer"), ("history", "customer"), ("stock", "warehouse")):
+        _fill_only_one(tables, name, column, findings)
+
+
+def check_names(tables: Tables, findings: Findings) -> None:
+    """Faults for names that no table defines."""
+    for name, table in TABLES.items():
+        for column in table.columns:
+            if column.refers_to:
+                known = tables[column.refers_to].iloc[:, 0]
+                _check_known(name, tables[name][column.name], known, column.refers_to, findings)
+    targets, customers = tables["targets"], tables["customers"]
+    each = pd.Series([EACH], dtype="str")
+    scopes = pd.concat([each, customers.customer, customers.group])
+    _check_known("targets", targets.customer, scopes, "customers", findings)
+    _check_known("targets", targets.part, pd.concat([each, tables["parts"].part]), "parts", findings)
+
+
+def _check_known(table: str, cells: pd.Series, known: pd.Series, home: str, findings: Findings) -> None:
+    unknown = (positions(cells, known) < 0) & (cells != "")
+    findings.rows(table, cells, unknown, partial(_unknown, known, findings.file(home)))
+
+
+def _unknown(known: pd.Series, home: str, name: str) -> tuple[str, str]:
+    return f"'{name}' is not in {home}", suggest(name, known, f"add it to {home}")
+
+
+def _imply(tables: Tables, implied: str, fallback: str, findings: Findings) -> None:
+    named = [
+        found
+        for name, table in TABLES.items()
+        for column in table.columns
+        if column.refers_to == implied
+        for found in tables[name][column.name].unique()
+        if found
+    ]
+    key = TABLES[implied].key[0]
+    tables[implied] = typed(TABLES[implied], pd.DataFrame({key: list(dict.fromkeys(named)) or [fallback]}), findings)
+
+
+def _add_plants(tables: Tables, plants: list[str], findings: Findings) -> None:
+    customers = tables["customers"]
+    new = sorted(set(plants) - set(customers.customer))
+    if new:
+        rows = pd.DataFrame({"customer": new}, index=customers.index.max() + 1 + pd.RangeIndex(len(new)))
+        tables["customers"] = pd.concat([customers, typed(TABLES["customers"], rows, findings)])
+
+
+def _fill_only_one(tables: Tables, name: str, column: str, findings: Findings) -> None:
+    cells, known = tables[name][column], tables[f"{column}s"][column]
+    empty = cells == ""
+    if not empty.any():
+        return
+    if len(known) == 1:
+        tables[name] = tables[name].assign(**{column: cells.mask(empty, known.iloc[0])})
+    elif empty.all():
+        findings.fault(name, None, column, f"there are {len(known)} {column}s and none is named", "Add this column")
+    else:
+        findings.rows(name, cells, empty, lambda _: (f"no {column} is named, and there are several", "Fill it in"))

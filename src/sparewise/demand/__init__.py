@@ -1,0 +1,5 @@
+"""History to rates and order sizes."""
+
+from sparewise.demand.estimate import with_estimates
+
+__all__ = ["with_estimates"]
