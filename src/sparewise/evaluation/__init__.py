@@ -1,0 +1,6 @@
+"""Levels to service and cost: formulas, Markov chains, approximations and the simulator."""
+
+from sparewise.evaluation.evaluating import evaluate
+from sparewise.evaluation.results import Evaluation, Result
+
+__all__ = ["Evaluation", "Result", "evaluate"]

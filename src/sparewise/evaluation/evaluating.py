@@ -1,0 +1,120 @@
+"""`evaluate`: the service and cost of given levels, by one of several methods."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sparewise.case import Case
+from sparewise.case.case import checked_table
+from sparewise.case.faults import refusal, suggest
+from sparewise.demand import with_estimates
+from sparewise.evaluation import measuring
+from sparewise.evaluation.kernels.compiling import Array
+from sparewise.evaluation.measuring import Measured
+from sparewise.evaluation.model import Model, build_model
+from sparewise.evaluation.promises import with_promise
+from sparewise.evaluation.results import Evaluation, flows_table, result_fields, service_table, totals_of
+from sparewise.evaluation.warming import compile_evaluators
+from sparewise.evaluation.workers import Progress, Workers, start_workers
+
+DEFAULT_LINES = 10_000_000
+MOST_LINES = 10**12
+
+
+@dataclass(frozen=True)
+class Request:
+    """What an evaluator gets. It returns figures with flows, or raises `CaseError` outside its assumptions."""
+
+    model: Model
+    stock: Array
+    lines: int
+    seed: int
+    workers: Workers
+
+
+def evaluate(
+    case: Case,
+    levels: Any = None,
+    *,
+    method: str = "auto",
+    lines: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Evaluation:
+    """The service and cost of `levels`, a `stock` table. The default is the case's own.
+
+    `auto` is exact for the families where that is cheap, and simulates about `lines` order lines for the rest.
+    """
+    if method not in METHODS:
+        raise refusal(f"there is no method '{method}'", suggest(method, METHODS, f"use one of {', '.join(METHODS)}"))
+    check_lines(lines)
+    if levels is None and case.stock.level.isna().all():
+        raise refusal("there are no levels to evaluate", "Give levels, or add a level column to the stock table")
+    table = case.stock if levels is None else checked_table(case, "stock", levels)
+    if len(table) and table.level.isna().all():
+        raise refusal("there is no level in it", "Add a level column", "levels")
+    with start_workers(threads, progress) as workers:
+        estimated, notes = with_estimates(case)
+        promised, told = with_promise(estimated)
+        model = build_model(promised)
+        stock = model.stock_array(table)
+        compile_evaluators(model.families, workers)
+        workers.begin("Evaluating")
+        measured = METHODS[method](Request(model, stock, lines or DEFAULT_LINES, seed, workers))
+    if method == "auto":
+        method = "exact" if measured.exact.all() else "simulate"
+    totals = totals_of(model.families, measured, len(model.promises))
+    return Evaluation(
+        method=method,
+        seed=seed,
+        service=service_table(model.promises, totals.usage, totals.variance),
+        flows=flows_table(model, measured.flows),
+        **result_fields(model, stock, totals, [*case.warnings, *notes, *told]),
+    )
+
+
+def check_lines(lines: int | None) -> None:
+    if lines is not None and not 1 <= lines <= MOST_LINES:
+        raise refusal(f"{lines:,} lines cannot be simulated", f"Use a number from 1 to {MOST_LINES:,}")
+
+
+def _approximate(request: Request) -> Measured:
+    return measuring.compute(request.model.families, request.stock, request.workers, flows=True)
+
+
+def _simulate(request: Request) -> Measured:
+    return _simulate_rest(request, request.model.families.rates == 0)
+
+
+def _auto(request: Request) -> Measured:
+    return _simulate_rest(request, None)
+
+
+def _simulate_rest(request: Request, done: Array | None) -> Measured:
+    """Simulates the families that are not `done` exactly; by default, those for which that is not cheap."""
+    families, stock, workers = request.model.families, request.stock, request.workers
+    guide = measuring.compute(families, stock, workers)
+    if done is None:
+        known = measuring.compute(
+            families, stock, workers, approximate=False, chain_work=measuring.cheap_chain(len(families)), flows=True
+        )
+    else:
+        known = measuring.only(families, guide, done)
+    # Half of the lines go by volume, for the sake of costs and flows, and half by what each promise needs.
+    noise = (
+        measuring.slot_noise(families, guide.usage)
+        / request.model.promises.weight.to_numpy()[families.slot_promise] ** 2
+    )
+    needed = measuring.lines_needed(families, noise, request.model.per_promise(np.sqrt(noise))[families.slot_promise])
+    shares = [share * ~known.exact for share in (families.rates, needed)]
+    lines = sum(share / share.sum() for share in shares if share.any()) + np.zeros(len(families))
+    lines = np.ceil(lines * request.lines / max(lines.sum(), 1))
+    return measuring.pool(
+        families, known, measuring.simulate(families, stock, lines, request.seed, workers, flows=True)
+    )
+
+
+METHODS: dict[str, Callable[[Request], Measured]] = {"auto": _auto, "simulate": _simulate, "approximate": _approximate}

@@ -1,0 +1,183 @@
+"""The state of the network approximation for one family.
+
+Stock points are taken as independent, but only within a *layer*, which fixes two things that make them fail
+together. A *regime* says whether the hub, the busiest parent, is out of stock. A *band* is a range of order sizes:
+a large line that fits nowhere is not helped by trying four warehouses.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sparewise.evaluation.kernels.compiling import inlined, inner
+from sparewise.evaluation.kernels.layout import Layout
+from sparewise.evaluation.kernels.records import SIZE, record
+from sparewise.evaluation.kernels.sites import ample_level
+from sparewise.evaluation.kernels.spans import Arena, Span, view, zeros
+
+_BAND_ENDS = (0.5, 0.8, 0.93, 0.98)
+"""Shares of a family's lines at which bands end, where it has more sizes than bands."""
+
+# A stock point in one layer has two gates: for lines that hold-back does not apply to, and for those that it does.
+# `offered` lines a year come to a gate, and the share `blocked` goes on. On the first gate, `ordered` are children's
+# orders and `queued` the lines that come back to wait here. `worth` and `implied` belong to the search.
+GATE = record("blocked offered ordered queued worth implied")
+# A stock point in one regime. `days` and `spread` describe its resupply; `delay` and `delay_spread` what it adds to
+# its children's; `wait` is the mean days of a line in its queue. `damping` and `change` steer the iteration.
+NODE = record(
+    "days spread delay delay_spread wait deficit surplus room feed crossed accepted damping change wait_worth",
+    wide="extra",
+)
+# An option, packed tightly for the inner loops.
+LEG = record(indices="gate tied")
+# A part's lines in one band: their share, mean pieces and mean charged weight. The last part is the whole family.
+MIX = record("share size kg")
+# A size's band, and its share of the family's lines in that band.
+GRAIN = record("share", wide="band")
+
+
+class Mesh(NamedTuple):
+    """`gates` and `nodes` have room for one more point than the family has, for trials.
+
+    It is `plain` with emergencies, single pieces, known rates and neither parents nor cross-replenishment.
+    """
+
+    regimes: int
+    bands: int
+    width: int
+    hub: int
+    ample: int
+    plain: bool
+    weights: Span
+    gates: Span
+    nodes: Span
+    legs: Span
+    mixes: Span
+    sizes: Span
+    grains: Span
+    cdf: Span
+
+
+@inlined
+def gate_at(mesh: Mesh, regime: int, band: int, point: int) -> int:
+    return 2 * ((regime * mesh.bands + band) * mesh.width + point)
+
+
+@inlined
+def layer_gates(mesh: Mesh, regime: int, band: int) -> Span:
+    return view(mesh.gates, gate_at(mesh, regime, band, 0), gate_at(mesh, regime, band + 1, 0))
+
+
+@inner
+def new_mesh(arena: Arena, layout: Layout) -> Mesh:
+    sizes = _merge_sizes(arena, layout)
+    grains = zeros(arena, len(sizes), GRAIN)
+    bands, hub, width, ample = (
+        _cut_bands(sizes, grains),
+        _find_hub(arena, layout),
+        len(layout.points) + 1,
+        ample_level(layout),
+    )
+    regimes, sized = 2 if hub >= 0 else 1, sizes[len(sizes) - 1].quantity > 1
+    plain = layout.rules[0].emergency and not sized
+    for point in layout.points:
+        plain &= point.parent < 0 and point.cross_to < 0 and layout.parts[point.part].rate_cv == 0
+    mesh = Mesh(
+        regimes,
+        bands,
+        width,
+        hub,
+        ample,
+        plain,
+        zeros(arena, regimes, np.float64),
+        zeros(arena, 2 * regimes * bands * width, GATE),
+        zeros(arena, regimes * width, NODE),
+        zeros(arena, len(layout.options), LEG),
+        zeros(arena, (len(layout.parts) + 1) * bands, MIX),
+        sizes,
+        grains,
+        zeros(arena, ample + 1 if sized else 0, np.float64),
+    )
+    mesh.weights[0] = 1
+    for index in range(len(layout.options)):
+        option, leg = layout.options[index], mesh.legs[index]
+        leg.gate, leg.tied = 2 * option.point + option.guarded, option.tied
+    for regime in range(regimes):
+        for at in range(len(layout.points)):
+            node = mesh.nodes[regime * width + at]
+            node.days, node.room = layout.points[at].lead_days, 1
+            for band in range(bands):
+                for guard in range(2):
+                    mesh.gates[gate_at(mesh, regime, band, at) + guard].blocked = layout.points[at].level == 0
+    _fill_mixes(layout, mesh)
+    return mesh
+
+
+@inner
+def _merge_sizes(arena: Arena, layout: Layout) -> Span:
+    """The sizes of all the family's lines, from small to large."""
+    merged, count, rate = zeros(arena, len(layout.sizes), SIZE), 0, 0.0
+    for part in layout.parts:
+        rate += part.rate
+    for part in layout.parts:
+        for index in range(part.first_size, part.end_size if part.rate > 0 else 0):
+            size, at = layout.sizes[index], count
+            while at and merged[at - 1].quantity >= size.quantity:
+                at -= 1
+            if at == count or merged[at].quantity != size.quantity:
+                for later in range(count, at, -1):
+                    merged[later] = merged[later - 1]
+                merged[at].quantity, merged[at].share, count = size.quantity, 0, count + 1
+            merged[at].share += size.share * part.rate / rate
+    return view(merged, 0, max(count, 1))
+
+
+@inner
+def _cut_bands(sizes: Span, grains: Span) -> int:
+    band, passed, below = 0, 0, 0.0
+    for index in range(len(sizes)):
+        new = len(sizes) <= len(_BAND_ENDS) + 1
+        while passed < len(_BAND_ENDS) and below >= _BAND_ENDS[passed]:
+            new, passed = True, passed + 1
+        band += new and index > 0
+        grains[index].band, below = band, below + sizes[index].share
+    return band + 1
+
+
+@inner
+def _fill_mixes(layout: Layout, mesh: Mesh) -> None:
+    whole = len(layout.parts) * mesh.bands
+    for index in range(len(mesh.sizes)):
+        mix, size = mesh.mixes[whole + mesh.grains[index].band], mesh.sizes[index]
+        mix.share, mix.size = mix.share + size.share, mix.size + size.share * size.quantity
+    for index in range(len(mesh.sizes)):
+        mesh.grains[index].share = mesh.sizes[index].share / mesh.mixes[whole + mesh.grains[index].band].share
+    for owner in range(len(layout.parts)):
+        part, merged = layout.parts[owner], 0
+        for index in range(part.first_size, part.end_size if part.rate > 0 else 0):
+            size = layout.sizes[index]
+            while mesh.sizes[merged].quantity < size.quantity:
+                merged += 1
+            mix = mesh.mixes[owner * mesh.bands + mesh.grains[merged].band]
+            mix.share += size.share
+            mix.size += size.share * size.quantity
+            mix.kg += size.share * size.kg
+    for mix in mesh.mixes:
+        if mix.share > 0:
+            mix.size, mix.kg = mix.size / mix.share, mix.kg / mix.share
+
+
+@inner
+def _find_hub(arena: Arena, layout: Layout) -> int:
+    """The topmost parent with the most lines below it; -1 if there is none, or if no line has a second choice."""
+    lines, hub, choices = zeros(arena, len(layout.points), np.float64), -1, False
+    for stream in layout.streams:
+        at = layout.options[stream.first_option].point
+        choices |= stream.stockout > stream.first_option + 1
+        while at >= 0:
+            lines[at], at = lines[at] + stream.rate, layout.points[at].parent
+    for at in range(len(lines)):
+        point = layout.points[at]
+        if point.has_children and point.parent < 0 and (hub < 0 or lines[at] > lines[hub]):
+            hub = at
+    return hub if choices else -1

@@ -1,0 +1,179 @@
+"""The network approximation: each stock point sees Poisson lines, its own and what overflows from earlier ranks."""
+
+from sparewise.evaluation.kernels.compiling import Record, inlined, inner
+from sparewise.evaluation.kernels.layout import Layout, clear_outcome
+from sparewise.evaluation.kernels.mesh import Mesh, gate_at, layer_gates
+from sparewise.evaluation.kernels.nodes import solve_node
+from sparewise.evaluation.kernels.records import IN_TIME
+from sparewise.evaluation.kernels.spans import Span
+
+NEGLIGIBLE = 1e-12
+"""Lines a year that are not worth following to the next rank."""
+_MOST_ITERATIONS = 200
+
+
+@inner
+def settle(layout: Layout, mesh: Mesh, tolerance: float) -> int:
+    """Iterates from the present state to the fixed point. Returns the number of iterations."""
+    if not mesh.plain:
+        for node in mesh.nodes:
+            node.damping, node.change = 1.0, 0.0
+    iterations = 0
+    while iterations < _MOST_ITERATIONS:
+        iterations += 1
+        for regime in range(mesh.regimes):
+            for band in range(mesh.bands):
+                _offer(layout, mesh, regime, band)
+            if not mesh.plain:
+                _order(layout, mesh, regime)
+        if _solve_all(layout, mesh, tolerance):
+            break
+    return iterations
+
+
+@inlined
+def tie_chances(gates: Span, legs: Span, first: int) -> tuple[float, float]:
+    """For a rank of several options: the chance that all block, and that a given one is asked."""
+    blocked, able = 1.0, 0.0
+    for index in range(first, first + legs[first].tied):
+        blocked *= gates[legs[index].gate].blocked
+        able += 1 - gates[legs[index].gate].blocked
+    return blocked, (1 - blocked) / able if able > 1e-9 else 1.0
+
+
+@inner
+def set_outcome(layout: Layout, mesh: Mesh) -> None:
+    """Writes what the settled mesh says into the layout."""
+    clear_outcome(layout)
+    for regime in range(mesh.regimes):
+        weight = mesh.weights[regime]
+        for band in range(mesh.bands if weight > 0 else 0):
+            gates = layer_gates(mesh, regime, band)
+            for stream in layout.streams:
+                mix = mesh.mixes[stream.part * mesh.bands + band]
+                lines, at = weight * stream.rate * mix.share, stream.first_option
+                while at < stream.stockout and lines > NEGLIGIBLE:
+                    tied, blocked, asked = mesh.legs[at].tied, gates[mesh.legs[at].gate].blocked, 1.0
+                    if tied > 1:
+                        blocked, asked = tie_chances(gates, mesh.legs, at)
+                    for index in range(at, at + tied):
+                        _add_flow(
+                            layout.options[index], lines * asked * (1 - gates[mesh.legs[index].gate].blocked), mix
+                        )
+                    lines, at = lines * blocked, at + tied
+                _add_flow(layout.options[stream.stockout], lines, mix)
+                if stream.home >= 0:
+                    _add_queue(layout, stream, mesh.nodes[regime * mesh.width + stream.home], lines, mix.size)
+        for at in range(len(layout.points)):
+            point, node = layout.points[at], mesh.nodes[regime * mesh.width + at]
+            if mesh.plain:
+                node.accepted = _accepted(mesh.gates, 2 * at)
+            point.deficit += weight * node.deficit
+            point.surplus += weight * node.surplus
+            point.orders += weight * (node.accepted + node.crossed)
+            point.crossed += weight * node.crossed
+
+
+@inner
+def chance_late(spare_hours: float, wait_days: float, lead_days: float) -> float:
+    """The chance that a queued line waits longer than it may: a power law up to the lead time, with the right mean."""
+    spare, mean = (spare_hours + IN_TIME) / 24 / lead_days, wait_days / lead_days
+    if spare_hours + IN_TIME < 0:
+        return 1.0
+    if not spare < 1 or mean <= 0:
+        return 0.0
+    if spare_hours <= 0 or mean >= 1:
+        return 1.0
+    return (1 - spare) ** (1 / mean - 1) if mean < 0.5 else 1 - spare ** (mean / (1 - mean))
+
+
+@inlined
+def _add_flow(option: Record, lines: float, mix: Record) -> None:
+    option.lines += lines
+    option.pieces += lines * mix.size
+    option.kg += lines * mix.kg
+
+
+@inner
+def _add_queue(layout: Layout, stream: Record, node: Record, lines: float, size: float) -> None:
+    stream.wait += 24 * node.wait * lines
+    stream.piece_wait += 24 * node.wait * lines * size
+    for link in range(stream.first_cover, stream.end_cover):
+        cover = layout.covers[link]
+        in_time = 1 - chance_late(cover.window - layout.options[stream.stockout].hours, node.wait, node.days)
+        cover.rescued += in_time * lines * (size if cover.pieces else 1.0)
+
+
+@inlined
+def _offer(layout: Layout, mesh: Mesh, regime: int, band: int) -> None:
+    gates, legs = layer_gates(mesh, regime, band), mesh.legs
+    for gate in gates:
+        gate.offered = gate.ordered = gate.queued = 0.0
+    for stream in layout.streams:
+        lines, at = stream.rate * mesh.mixes[stream.part * mesh.bands + band].share, stream.first_option
+        while at < stream.stockout and lines > NEGLIGIBLE:
+            if legs[at].tied == 1:
+                gate = gates[legs[at].gate]
+                gate.offered += lines
+                lines, at = lines * gate.blocked, at + 1
+            else:
+                blocked, asked = tie_chances(gates, legs, at)
+                for index in range(at, at + legs[at].tied):
+                    gates[legs[index].gate].offered += lines * asked
+                lines, at = lines * blocked, at + legs[at].tied
+        if stream.home >= 0:
+            gates[2 * stream.home].queued += lines
+
+
+@inlined
+def _accepted(gates: Span, first: int) -> float:
+    own, guarded = gates[first], gates[first + 1]
+    return own.offered * (1 - own.blocked) + guarded.offered * (1 - guarded.blocked) + own.queued + own.ordered
+
+
+@inner
+def _order(layout: Layout, mesh: Mesh, regime: int) -> None:
+    """Passes orders from children to parents, and crossed pieces to substitutes."""
+    nodes = regime * mesh.width
+    for at in range(len(layout.points)):
+        mesh.nodes[nodes + at].feed, mesh.nodes[nodes + at].extra = 0.0, 0
+    for at in range(len(layout.points) - 1, -1, -1):
+        point, node, pieces = layout.points[at], mesh.nodes[nodes + at], 0.0
+        node.accepted = 0.0
+        for band in range(mesh.bands):
+            orders = _accepted(mesh.gates, gate_at(mesh, regime, band, at))
+            node.accepted += orders
+            pieces += orders * mesh.mixes[len(layout.parts) * mesh.bands + band].size
+            if point.parent >= 0:
+                mesh.gates[gate_at(mesh, regime, band, point.parent)].ordered += orders
+        if point.cross_to >= 0:
+            fed = mesh.nodes[nodes + point.cross_to]
+            tries = 1 / (1 - min(point.cross_share * fed.room, 0.95))
+            node.days, node.crossed = point.lead_days * tries, pieces * (tries - 1)
+            fed.feed, fed.extra = fed.feed + pieces * tries * point.cross_share, max(fed.extra, point.level)
+
+
+@inlined
+def _solve_all(layout: Layout, mesh: Mesh, tolerance: float) -> bool:
+    """Solves every point at the lines now offered, parents first. Returns whether none of them moved."""
+    settled = True
+    for regime in range(mesh.regimes):
+        for at in range(len(layout.points)):
+            point, node = layout.points[at], mesh.nodes[regime * mesh.width + at]
+            if point.parent >= 0:
+                parent = mesh.nodes[regime * mesh.width + point.parent]
+                node.days = point.lead_days + parent.delay
+                node.spread = parent.delay_spread * (parent.delay / node.days) ** 2 if parent.delay > 0 else 0.0
+                settled &= abs(parent.change) <= tolerance * node.days
+            if at == mesh.hub and regime == 1:
+                continue
+            # The first and the last band, at either gate, stand for all.
+            own, guarded = (
+                mesh.gates[gate_at(mesh, regime, 0, at)],
+                mesh.gates[gate_at(mesh, regime, mesh.bands - 1, at) + 1],
+            )
+            before, guarded_before, room = own.blocked, guarded.blocked, node.room
+            solve_node(layout, mesh, regime, at, point.level, point.hold_back, at)
+            change = abs(own.blocked - before) + abs(guarded.blocked - guarded_before) + abs(node.room - room)
+            settled &= change <= tolerance * (before + guarded_before + 1e-4)
+    return settled

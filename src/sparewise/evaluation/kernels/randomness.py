@@ -1,0 +1,76 @@
+"""Random numbers for the simulator. `random` holds one state for each independent stream."""
+
+from math import cos, log, pi, sqrt
+
+import numpy as np
+
+from sparewise.evaluation.kernels.compiling import inlined, inner
+from sparewise.evaluation.kernels.layout import Layout
+from sparewise.evaluation.kernels.spans import Span
+
+RANKED = 16
+"""Uncertain rates are drawn by ranked-set sampling, with this many draws for each one used."""
+
+
+@inlined
+def uniform(random: Span, stream: int) -> float:
+    """The next number of a SplitMix64 generator, strictly between 0 and 1."""
+    random[stream] += np.uint64(0x9E3779B97F4A7C15)
+    mixed = random[stream]
+    mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return (np.int64((mixed ^ (mixed >> np.uint64(31))) >> np.uint64(12)) + 0.5) / 4503599627370496.0
+
+
+@inner
+def draw_factors(layout: Layout, random: Span, rate: float, factors: Span, ranked: Span) -> None:
+    """Gamma factors, runs by parts, as a random line sees them: runs of equally many lines then have equal weight.
+
+    That line is of one part, whose factor is therefore size-biased: its shape is one higher.
+    """
+    parts = len(layout.parts)
+    if parts == 1 and layout.parts[0].rate_cv > 0:
+        for index in range(len(ranked)):
+            ranked[index] = _gamma(random, layout.parts[0].rate_cv, 1.0)
+        _sort(ranked)
+        for run in range(len(factors)):
+            factors[run] = ranked[run * RANKED + int(uniform(random, 0) * RANKED)]
+        return
+    for run in range(len(factors) // parts):
+        left = uniform(random, 0) * rate
+        for index in range(parts):
+            part = layout.parts[index]
+            factors[run * parts + index] = _gamma(random, part.rate_cv, 1.0 if 0 <= left < part.rate else 0.0)
+            left -= part.rate
+
+
+@inner
+def _gamma(random: Span, variation: float, bias: float) -> float:
+    """Marsaglia and Tsang's method, for shape 1 / variation² + bias and scale variation²."""
+    if variation == 0:
+        return 1.0
+    scale = variation * variation
+    shape = 1 / scale + bias
+    if shape < 1:
+        scale *= uniform(random, 0) ** (1 / shape)
+        shape += 1
+    offset = shape - 1 / 3
+    while True:
+        normal = sqrt(-2 * log(uniform(random, 0))) * cos(2 * pi * uniform(random, 0))
+        root = 1 + normal / sqrt(9 * offset)
+        cube = root * root * root
+        if cube > 0 and log(uniform(random, 0)) < normal * normal / 2 + offset * (1 - cube + log(cube)):
+            return max(offset * cube * scale, 1e-12)
+
+
+@inner
+def _sort(values: Span) -> None:
+    """Shell's sort, which compiles in a fraction of the time that NumPy's takes."""
+    gap = len(values)
+    while gap > 1:
+        gap = max(int(gap / 2.25), 1)
+        for index in range(gap, len(values)):
+            value, at = values[index], index
+            while at >= gap and values[at - gap] > value:
+                values[at], at = values[at - gap], at - gap
+            values[at] = value

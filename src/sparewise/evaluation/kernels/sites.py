@@ -1,0 +1,217 @@
+"""Closed formulas for stock points that stand alone: one part, no parent, and no customer with a second lane."""
+
+from math import exp, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from sparewise.evaluation.kernels.compiling import Record, inlined, inner
+from sparewise.evaluation.kernels.layout import Layout, supply_days
+from sparewise.evaluation.kernels.pipeline import compound_cdf, panjer_step, shrink
+from sparewise.evaluation.kernels.records import IN_TIME, YEAR, record
+from sparewise.evaluation.kernels.spans import Arena, Span, view, zeros
+
+# Means per line ordered, at one level: what is not served at once, and the hours that it queues.
+SHORTFALL = record("lines pieces kg wait piece_wait")
+_MOST_NODES = 400
+
+
+class Curves(NamedTuple):
+    """A stock point at levels 0 to `levels` - 1.
+
+    `shortfalls` starts with what is not served at once. Curve `curve_of[n]` of it has what is late for cover n.
+    """
+
+    streams: Span
+    rate: float
+    levels: int
+    shortfalls: Span
+    curve_of: Span
+
+
+@inner
+def stands_alone(layout: Layout) -> bool:
+    alone = len(layout.parts) == 1
+    for point in layout.points:
+        alone &= point.parent < 0
+    for stream in layout.streams:
+        alone &= stream.stockout - stream.first_option <= 1
+    return alone
+
+
+@inner
+def formulas_hold(layout: Layout) -> bool:
+    """False where exponential lead times let orders overtake each other in a way that changes a figure."""
+    rules = layout.rules[0]
+    if rules.emergency or not rules.exponential:
+        return True
+    holds = layout.sizes[len(layout.sizes) - 1].quantity == 1 or not _needs_waits(layout)
+    for stream in layout.streams:
+        for link in range(stream.first_cover, stream.end_cover):
+            holds &= layout.covers[link].mean_wait or _spare_days(layout, stream, link) <= IN_TIME / 12
+    return holds
+
+
+@inner
+def evaluate_sites(arena: Arena, layout: Layout) -> None:
+    for stream in layout.streams:
+        _set_flow(layout.options[stream.stockout], stream.rate, 1.0, layout.parts[0].mean_size, layout.parts[0].mean_kg)
+    for at in range(len(layout.points)):
+        level = min(layout.points[at].level, ample_level(layout))
+        set_outcome(layout, at, trace(arena, layout, at, level + 1), level)
+
+
+@inner
+def ample_level(layout: Layout) -> int:
+    """A level at which no point of the family is ever short, for all practical purposes."""
+    mean = variance = uncertainty = crossing = days = 0.0
+    largest = 1
+    for part in layout.parts:
+        uncertainty, crossing = max(uncertainty, part.rate_cv), max(crossing, part.cross_share)
+        for index in range(part.first_size, part.end_size):
+            size = layout.sizes[index]
+            mean += part.rate * size.share * size.quantity
+            variance += part.rate * size.share * size.quantity * size.quantity
+            largest = max(largest, size.quantity)
+    for at in range(len(layout.points)):
+        days = max(days, supply_days(layout, at))
+    years = days / YEAR / (1 - min(crossing, 0.9)) * (1 + 7 * uncertainty + 22 * uncertainty * uncertainty)
+    return int(mean * years + 8 * sqrt(variance * years)) + 10 * largest
+
+
+@inner
+def trace(arena: Arena, layout: Layout, at: int, levels: int) -> Curves:
+    streams, curve_of = zeros(arena, len(layout.streams), np.int64), zeros(arena, len(layout.covers), np.int64)
+    spares, days = zeros(arena, len(layout.covers) + 1, np.float64), layout.points[at].lead_days
+    count, curves, rate = 0, 1, 0.0
+    for index in range(len(layout.streams)):
+        stream = layout.streams[index]
+        if layout.options[stream.first_option].point != at:
+            continue
+        streams[count], count, rate = index, count + 1, rate + stream.rate
+        for link in range(stream.first_cover, stream.end_cover):
+            spare = _spare_days(layout, stream, link)
+            if spare >= days:
+                curve_of[link] = -1
+            elif spare > IN_TIME / 12 and not layout.covers[link].mean_wait:
+                spares[curves], curve_of[link] = spare, 1
+                while spares[curve_of[link]] != spare:
+                    curve_of[link] += 1
+                curves = max(curves, curve_of[link] + 1)
+    shortfalls = zeros(arena, curves * levels, SHORTFALL)
+    work, cdf = zeros(arena, levels, np.float64), zeros(arena, levels, np.float64)
+    spread = layout.parts[0].rate_cv ** 2
+    if layout.rules[0].emergency:
+        _losses(layout, rate * days / YEAR, spread, work, cdf, shortfalls)
+    else:
+        for curve in range(curves):
+            # A line sees the rate's factor size-biased. It is in time if it and the lines just before it fit.
+            load = rate * (days - spares[curve]) / YEAR * (1 + spread)
+            compound_cdf(layout.sizes, load, spread / (1 + spread), work, cdf)
+            for level in range(levels):
+                _add_unfit(layout.sizes, cdf, level, 1.0, 1.0, shortfalls[curve * levels + level])
+        if _needs_waits(layout):
+            _waits(layout, rate / YEAR, days, work, cdf, shortfalls)
+    return Curves(view(streams, 0, count), rate, levels, shortfalls, curve_of)
+
+
+@inlined
+def set_outcome(layout: Layout, at: int, curves: Curves, level: int) -> None:
+    point, part, short = layout.points[at], layout.parts[0], curves.shortfalls[level]
+    in_resupply = curves.rate * point.lead_days / YEAR
+    if layout.rules[0].emergency:
+        point.orders, point.deficit = curves.rate * (1 - short.lines), in_resupply * (part.mean_size - short.pieces)
+    else:
+        point.orders = curves.rate
+        point.deficit = in_resupply * part.mean_size - curves.rate * short.piece_wait / (24 * YEAR)
+    for index in curves.streams:
+        stream = layout.streams[index]
+        served = layout.options[stream.first_option]
+        _set_flow(served, stream.rate, 1 - short.lines, part.mean_size - short.pieces, part.mean_kg - short.kg)
+        _set_flow(layout.options[stream.stockout], stream.rate, short.lines, short.pieces, short.kg)
+        stream.wait, stream.piece_wait = stream.rate * short.wait, stream.rate * short.piece_wait
+        for link in range(stream.first_cover, stream.end_cover):
+            cover, rescued = layout.covers[link], short.pieces if layout.covers[link].pieces else short.lines
+            if curves.curve_of[link] >= 0:
+                late = curves.shortfalls[curves.curve_of[link] * curves.levels + level]
+                rescued -= late.pieces if cover.pieces else late.lines
+            cover.rescued = stream.rate * rescued
+
+
+@inlined
+def _set_flow(option: Record, rate: float, lines: float, pieces: float, kg: float) -> None:
+    option.lines, option.pieces, option.kg = rate * lines, rate * pieces, rate * kg
+
+
+@inner
+def _spare_days(layout: Layout, stream: Record, link: int) -> float:
+    """How long a line may queue and still be in time; negative if none queues."""
+    if stream.home < 0:
+        return -1.0
+    return (layout.covers[link].window + IN_TIME - layout.options[stream.stockout].hours) / 24
+
+
+@inner
+def _needs_waits(layout: Layout) -> bool:
+    needed = layout.rules[0].on_hand
+    for stream in layout.streams:
+        needed |= stream.waiting_cost > 0
+    for cover in layout.covers:
+        needed |= cover.mean_wait
+    return needed
+
+
+@inlined
+def _add_unfit(sizes: Span, cdf: Span, level: int, total: float, weight: float, short: Record) -> None:
+    for size in sizes:
+        unfit = weight * size.share
+        if size.quantity <= level:
+            unfit *= max(1 - cdf[level - size.quantity] / total, 0.0)
+        short.lines += unfit
+        short.pieces += unfit * size.quantity
+        short.kg += unfit * size.kg
+
+
+@inner
+def _losses(layout: Layout, load: float, spread: float, work: Span, cdf: Span, shortfalls: Span) -> None:
+    """Kaufman and Roberts' loss system; for an uncertain rate, the trapezium rule over the log of its factor."""
+    largest, shape, step, first, last = layout.sizes[len(layout.sizes) - 1].quantity, 1.0, 0.0, 0, 0
+    if spread > 0:
+        shape = 1 / spread + 1
+        low, high = 5.5 / sqrt(shape) + 10 / shape, min(5.5 / sqrt(shape), 3.0)
+        step = max(0.75 / sqrt(shape + load * (1 + spread) + 1), (low + high) / _MOST_NODES)
+        first, last = -int(low / step), int(high / step) + 1
+    mass = 0.0
+    for node in range(first, last + 1):
+        mass += exp(shape * (node * step - exp(node * step) + 1))
+    for node in range(first, last + 1):
+        factor = exp(node * step)
+        weight = exp(shape * (node * step - factor + 1)) / mass
+        work[0] = cdf[0] = 1.0
+        for level in range(len(cdf)):
+            if level:
+                work[level] = panjer_step(work, level, layout.sizes, load * factor * (1 + spread), 0.0)
+                cdf[level] = cdf[level - 1] + work[level]
+                scale = shrink(cdf, level - largest, level)
+                if scale < 1:
+                    for index in range(max(level - largest, 0), level + 1):
+                        work[index] *= scale
+            _add_unfit(layout.sizes, cdf, level, cdf[level], weight, shortfalls[level])
+
+
+@inner
+def _waits(layout: Layout, daily: float, days: float, work: Span, cdf: Span, shortfalls: Span) -> None:
+    """A line waits for as much of the lead time as the demand before it, and itself, do not fit the level.
+
+    The mean number of lines that arrive while demand is at most n pieces follows a renewal equation.
+    """
+    compound_cdf(layout.sizes, daily * days, layout.parts[0].rate_cv ** 2, work, cdf)
+    for level in range(len(cdf)):
+        short = shortfalls[level]
+        work[level] = 1 - cdf[level]
+        for size in layout.sizes:
+            fitting = work[level - size.quantity] if size.quantity <= level else 0.0
+            work[level] += size.share * fitting
+            hours = 24 * size.share * max(days - fitting / daily, 0.0)
+            short.wait += hours
+            short.piece_wait += hours * size.quantity

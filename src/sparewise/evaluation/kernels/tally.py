@@ -1,0 +1,136 @@
+"""From what happened in a family to its costs and to its use of each promise's allowance."""
+
+from typing import NamedTuple
+
+from sparewise.evaluation.kernels.compiling import Record, inlined, inner
+from sparewise.evaluation.kernels.layout import Layout, Source
+from sparewise.evaluation.kernels.records import (
+    EMERGENCY,
+    HOLDING,
+    IN_TIME,
+    KINDS,
+    LEVEL,
+    RESUPPLY,
+    SHIPPING,
+    SUBSTITUTION,
+    WAITING,
+    Arrays,
+    Figures,
+)
+from sparewise.evaluation.kernels.spans import Span, view
+
+
+class Sheet(NamedTuple):
+    """One family's part of `Figures`."""
+
+    costs: Span
+    usage: Span
+    flows: Span
+    flow_count: Span
+
+
+@inner
+def tally(layout: Layout, costs: Span, usage: Span) -> None:
+    """Sets `costs` by kind and `usage` by slot from the layout's outcome."""
+    clear(costs)
+    clear(usage)
+    for point in layout.points:
+        tally_point(layout.rules[0], point, costs)
+    for stream in layout.streams:
+        tally_stream(stream, layout.options, layout.covers, costs, usage)
+
+
+@inlined
+def tally_point(rules: Record, point: Record, costs: Span) -> None:
+    costs[HOLDING] += point.holding * (point.level - point.deficit if rules.on_hand else point.level + point.surplus)
+    costs[RESUPPLY] += point.resupply_cost * point.orders
+    costs[SUBSTITUTION] -= point.cross_credit * point.crossed
+
+
+@inlined
+def tally_stream(stream: Record, options: Span, covers: Span, costs: Span, usage: Span) -> None:
+    hours, shipping, substitution = stream.wait, 0.0, 0.0
+    for index in range(stream.first_option, stream.stockout):
+        option = options[index]
+        shipping += option.lines * option.cost + option.kg * option.cost_per_kg
+        substitution += option.lines * option.substitute_cost
+        hours += option.lines * option.hours
+    last = options[stream.stockout]
+    costs[SHIPPING] += shipping
+    costs[SHIPPING if stream.home >= 0 else EMERGENCY] += last.lines * last.cost + last.kg * last.cost_per_kg
+    costs[SUBSTITUTION] += substitution
+    costs[WAITING] += (hours + last.lines * last.hours) * stream.waiting_cost
+    for link in range(stream.first_cover, stream.end_cover):
+        cover, used = covers[link], 0.0
+        for index in range(stream.first_option, stream.stockout + (stream.home < 0)):
+            option = options[index]
+            used += (option.pieces if cover.pieces else option.lines) * lateness(cover, option.hours)
+        if stream.home >= 0:
+            queued = last.pieces if cover.pieces else last.lines
+            if cover.mean_wait:
+                used += queued * last.hours + (stream.piece_wait if cover.pieces else stream.wait)
+            else:
+                used += queued - cover.rescued
+        usage[cover.slot] += used
+
+
+@inlined
+def lateness(cover: Record, hours: float) -> float:
+    """What one line, or piece, that waits this long takes from a promise's allowance."""
+    return hours if cover.mean_wait else (1.0 if hours > cover.window + IN_TIME else 0.0)
+
+
+@inner
+def idle_holding(source: Source, layout: Layout) -> float:
+    """The holding cost of the family's stock at places that no line or order reaches."""
+    cost, cell = 0.0, 0
+    for part in source.parts:
+        for warehouse in source.warehouses:
+            cost += (warehouse.holding_rate * part.price + part.storage_cost) * source.stock[2 * cell + LEVEL]
+            cell += 1
+    whole = cost
+    for point in layout.points:
+        cost -= point.holding * source.stock[2 * point.cell + LEVEL]
+    return cost if cost > 1e-12 * whole else 0.0
+
+
+@inner
+def sheet_of(arrays: Arrays, family: int, figures: Figures) -> Sheet:
+    first, end = arrays.families[family].first_slot, arrays.families[family + 1].first_slot
+    return Sheet(
+        view(figures.costs, family * KINDS, (family + 1) * KINDS),
+        view(figures.usage, first, end),
+        view(figures.flows, 0, len(figures.flows)),
+        view(figures.flow_count, 0, 1),
+    )
+
+
+@inner
+def report(source: Source, layout: Layout, sheet: Sheet) -> None:
+    """Writes the family's figures, and its flows where they are wanted."""
+    tally(layout, sheet.costs, sheet.usage)
+    sheet.costs[HOLDING] += idle_holding(source, layout)
+    report_flows(layout, sheet)
+
+
+@inner
+def report_flows(layout: Layout, sheet: Sheet) -> None:
+    if len(sheet.flows) == 0:
+        return
+    for stream in layout.streams:
+        for index in range(stream.first_option, stream.stockout + 1):
+            option = layout.options[index]
+            if option.lines > 1e-12 * stream.rate:
+                flow = sheet.flows[sheet.flow_count[0]]
+                sheet.flow_count[0] += 1
+                flow.part = flow.served_by = layout.parts[stream.part].index
+                flow.customer, flow.warehouse, flow.lines = stream.customer, -1, option.lines
+                if option.point >= 0:
+                    point = layout.points[option.point]
+                    flow.warehouse, flow.served_by = point.warehouse, layout.parts[point.part].index
+
+
+@inlined
+def clear(values: Span) -> None:
+    for index in range(len(values)):
+        values[index] = 0

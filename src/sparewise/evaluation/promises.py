@@ -1,0 +1,112 @@
+"""From `targets` rows to promises, and to the demand rows that each one covers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from sparewise.case import Case
+from sparewise.case.cells import positions
+from sparewise.case.faults import refusal
+from sparewise.case.schema import EACH
+from sparewise.evaluation.kernels.compiling import Array
+from sparewise.evaluation.ragged import spans
+
+SCOPE = ["target", "customer", "criticality", "part", "within_hours"]
+DEFAULT_FILL_RATE = 0.95
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """`table` has a row per promise. Promise `promise[n]` covers row `row[n]`; these links are sorted by row."""
+
+    table: pd.DataFrame
+    row: Array
+    promise: Array
+
+
+def cover(case: Case, part: Array, customer: Array, criticality: pd.Series) -> Coverage:
+    """The case's promises for rows of these parts and customers, given by their places in the case's tables."""
+    targets, customers = _one_figure_each(case.targets), case.customers
+    grade, grades = pd.factorize(criticality, sort=True)
+    group, groups = pd.factorize(customers.group)
+    axes = {
+        "customer": (customer, customers.customer),
+        "criticality": (grade, pd.Series(grades, dtype="str")),
+        "part": (part, case.parts.part),
+    }
+    named = {axis: positions(targets[axis], names) for axis, (_, names) in axes.items()}
+    # A shape says how a target picks along each axis: all, each, by name or, for customers, by group.
+    shapes = pd.DataFrame({axis: targets[axis].where(targets[axis].isin(["", EACH]), "name") for axis in axes})
+    shapes.loc[(shapes.customer == "name") & (named["customer"] < 0), "customer"] = "group"
+    rows, keys = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)]
+    for shape, found in shapes.groupby(list(axes)).indices.items():
+        wanted, offered = np.zeros(len(found), np.int64), np.zeros(len(part), np.int64)
+        for how, (axis, (codes, names)) in zip(shape, axes.items(), strict=True):
+            if how == "name":
+                wanted, offered = wanted * (len(names) + 1) + named[axis][found], offered * (len(names) + 1) + codes
+            elif how == "group":
+                wanted, offered = positions(targets.customer[found], groups).astype(np.int64), group[customer]
+        row, match = _join(offered, wanted)
+        key = found[match].astype(np.int64)
+        for how, (codes, names) in zip(shape, axes.values(), strict=True):
+            key = key * max(len(names), 1) + (codes[row] if how == EACH else 0)
+        rows.append(row)
+        keys.append(key)
+    row = np.concatenate(rows)
+    order = np.argsort(row, kind="stable")
+    promise, key = pd.factorize(np.concatenate(keys)[order], sort=True)
+    scopes = {}
+    for axis, (_, names) in reversed(axes.items()):
+        key, scopes[axis] = np.divmod(key, max(len(names), 1))
+    table = targets.iloc[key].reset_index(drop=True).assign(is_local=lambda table: table.part != "")
+    for axis, (_, names) in axes.items():
+        table[axis] = table[axis].mask(table[axis] == EACH, names.iloc[scopes[axis]].to_numpy())
+    idle = targets[~targets.index.isin(key)].assign(is_local=False)
+    return Coverage(pd.concat([table, idle], ignore_index=True), row[order], promise)
+
+
+def _one_figure_each(targets: pd.DataFrame) -> pd.DataFrame:
+    """A row with both a fill rate and a mean wait makes two promises."""
+    fills = targets.assign(required=targets.fill_rate, mean_wait=False)
+    waits = targets.assign(required=targets.max_mean_wait_hours, mean_wait=True, within_hours=np.nan)
+    both = pd.concat([fills, waits]).dropna(subset="required").sort_index(kind="stable").reset_index(drop=True)
+    return both.assign(pieces=both["count"] == "pieces")[[*SCOPE, "required", "mean_wait", "pieces"]]
+
+
+def _join(offered: Array, wanted: Array) -> tuple[Array, Array]:
+    """All pairs of places at which the two hold the same key."""
+    order = np.argsort(wanted, kind="stable")
+    first = np.searchsorted(wanted[order], offered, "left")
+    counts = np.searchsorted(wanted[order], offered, "right") - first
+    return np.repeat(np.arange(len(offered)), counts), order[spans(first, counts)]
+
+
+def with_promise(
+    case: Case, fill_rate: float | None = None, within_hours: float | None = None
+) -> tuple[Case, list[str]]:
+    """The case with one promise over all lines if `fill_rate` asks for that, or if nothing else calls for stock."""
+    notes = []
+    if fill_rate is None:
+        if within_hours is not None:
+            raise refusal("a time window needs a fill rate", "Give --fill-rate as well, or leave out --within-hours")
+        if not case.targets.empty or _shortage_costs(case):
+            return case, []
+        fill_rate = DEFAULT_FILL_RATE
+        notes.append(
+            f"There are no targets and no cost of shortage, so {fill_rate:.0%} of lines are promised without delay."
+        )
+    if not 0 <= fill_rate <= 1:
+        raise refusal(f"the fill rate cannot be {fill_rate:g}", "Give a share from 0 to 1, such as 0.95")
+    if within_hours is not None and not 0 <= within_hours < np.inf:
+        raise refusal(f"the time window cannot be {within_hours:g} hours", "Give 0 or more")
+    name = "without delay" if within_hours is None else f"within {within_hours:g} hours"
+    return case.replace(targets=[{"target": name, "within_hours": within_hours, "fill_rate": fill_rate}]), notes
+
+
+def _shortage_costs(case: Case) -> bool:
+    settings, customers = case.settings, case.customers
+    emergencies = settings.emergency_cost + settings.emergency_cost_per_kg
+    emergencies += case.parts.emergency_cost.sum() + customers.emergency_cost.sum()
+    waiting = settings.waiting_cost_per_hour + customers.waiting_cost_per_hour.sum()
+    return waiting > 0 or (settings.stockout == "emergency" and emergencies > 0)

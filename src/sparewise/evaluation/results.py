@@ -1,0 +1,164 @@
+"""What levels cost and achieve, as tables."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sparewise.case import Case
+from sparewise.evaluation.families import Families
+from sparewise.evaluation.kernels.compiling import Array
+from sparewise.evaluation.kernels.records import COST_KINDS, LEVEL
+from sparewise.evaluation.measuring import Measured
+from sparewise.evaluation.model import Model
+from sparewise.evaluation.promises import SCOPE
+from sparewise.evaluation.ragged import sums
+
+HALF_WIDTHS = 2.0
+"""Standard errors in half a 95% interval: Student's t for the 64 batches of a long run."""
+FILL_SLACK, WAIT_SLACK, EXACT_SLACK = 0.001, 0.01, 1e-9
+"""By how much, beyond its noise, a simulated figure may fall short: in share served, and in share of a mean wait."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    """Levels, with their service and cost. The input reference describes the tables' columns."""
+
+    case: Case = field(repr=False)
+    """The case as it was used, with its estimated demand."""
+    method: str
+    seed: int
+    levels: pd.DataFrame = field(repr=False)
+    service: pd.DataFrame = field(repr=False)
+    parts: pd.DataFrame = field(repr=False)
+    """For each part: its pieces, investment, lines a year, and the share of those that stock serves at once."""
+    supply: pd.DataFrame = field(repr=False)
+    """Lines a year for each customer and source."""
+    costs: dict[str, float]
+    cost_half_width: float
+    investment: float
+    simulated_lines: int
+    warnings: tuple[str, ...] = field(repr=False)
+
+    @property
+    def cost_per_year(self) -> float:
+        return sum(self.costs.values())
+
+    @property
+    def targets_met(self) -> bool:
+        return bool(self.service.met.all())
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Evaluation(Result):
+    """The result of `evaluate`."""
+
+    flows: pd.DataFrame = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Totals:
+    """Sums over some families, small enough to send from a worker.
+
+    `usage` and its `variance` are per promise. `supply` has the lines of customers by warehouses, with stock-outs in
+    a last column, and `stockouts` those of each part.
+    """
+
+    costs: Array
+    cost_variance: float
+    usage: Array
+    variance: Array
+    exact: bool
+    lines: int
+    supply: Array
+    stockouts: Array
+
+
+def totals_of(families: Families, measured: Measured, promises: int) -> Totals:
+    """`stockouts` is in the order of the families' own parts."""
+    arrays, flows = families.arrays, measured.flows
+    shape = (len(arrays.customers), len(arrays.warehouses) + 1)
+    supply = stockouts = np.zeros(0)
+    if len(flows):
+        cells = flows["customer"].astype(np.int64) * shape[1] + flows["warehouse"] % shape[1]
+        supply, out = sums(cells, flows["lines"], shape[0] * shape[1]), flows[flows["warehouse"] < 0]
+        stockouts = sums(out["part"], out["lines"], arrays.parts["index"].max() + 1)[arrays.parts["index"]]
+    return Totals(
+        measured.costs.sum(axis=0),
+        float(measured.cost_variance.sum()),
+        sums(families.slot_promise, measured.usage, promises),
+        sums(families.slot_promise, measured.usage_variance, promises),
+        bool(measured.exact.all()),
+        int(measured.lines.sum()),
+        supply,
+        stockouts,
+    )
+
+
+def service_table(
+    promises: pd.DataFrame, usage: Array, variance: Array, miss_factor: float | Array = 1.0
+) -> pd.DataFrame:
+    """A row for each promise. One that covers no demand has no `achieved`, and is met."""
+    weight, mean_wait = promises.weight.where(promises.weight > 0), promises.mean_wait
+    used = (promises.floor + miss_factor * (usage - promises.floor)) / weight
+    used = used.clip(0).where(mean_wait, used.clip(0, 1))
+    half_width = (HALF_WIDTHS * miss_factor * np.sqrt(variance) / weight).fillna(0)
+    allowed = promises.required.where(mean_wait, 1 - promises.required)
+    slack = half_width + np.where(variance > 0, np.where(mean_wait, WAIT_SLACK * allowed, FILL_SLACK), 0) + EXACT_SLACK
+    return promises[[*SCOPE, "required"]].assign(
+        achieved=used.where(mean_wait, 1 - used),
+        half_width=half_width,
+        miss_factor=miss_factor,
+        met=~(used > allowed + slack),
+        measure=np.where(mean_wait, "mean_wait_hours", "fill_rate"),
+        count=np.where(promises.pieces, "pieces", "lines"),
+        per_year=promises.weight,
+    )
+
+
+def result_fields(model: Model, stock: Array, totals: Totals, notes: list[str]) -> dict[str, Any]:
+    """The fields that all results share, but for `method`, `seed` and `service`."""
+    case, parts = model.case, model.families.arrays.parts[model.place]
+    pieces = stock[:, :, LEVEL].sum(axis=1, dtype=np.int64)[model.place]
+    stockouts = totals.stockouts[model.place] if len(totals.stockouts) else 0.0
+    lines = pd.Series(parts["rate"])
+    by_part = {
+        "part": case.parts.part,
+        "pieces": pieces,
+        "investment": pieces * parts["value"],
+        "lines_per_year": lines,
+    }
+    cells = np.flatnonzero(totals.supply > 0)
+    customer, site = np.divmod(cells, len(case.warehouses) + 1)
+    idle = model.promises.target[model.promises.weight == 0]
+    return {
+        "case": case,
+        "levels": model.levels_table(stock),
+        "parts": pd.DataFrame(by_part | {"from_stock": (1 - stockouts / lines.where(lines > 0)).clip(0, 1)}),
+        "supply": pd.DataFrame(_names(model, customer, site) | {"lines_per_year": totals.supply[cells]}),
+        "costs": dict(zip(COST_KINDS, totals.costs.tolist(), strict=True))
+        | {"fixed": float(case.warehouses.fixed_cost_per_year.sum())},
+        "cost_half_width": HALF_WIDTHS * totals.cost_variance**0.5,
+        "investment": float(pieces @ parts["value"]),
+        "simulated_lines": totals.lines,
+        "warnings": tuple(dict.fromkeys([*notes, *(f"Target '{name}' covers no demand." for name in idle)])),
+    }
+
+
+def flows_table(model: Model, flows: Array) -> pd.DataFrame:
+    table = pd.DataFrame(flows).assign(warehouse=flows["warehouse"] % (len(model.case.warehouses) + 1))
+    table = table.groupby(["part", "customer", "warehouse", "served_by"], as_index=False).lines.sum()
+    table, names = table[table.lines > 0], model.case.parts.part.array
+    share = table.lines / table.groupby(["part", "customer"]).lines.transform("sum")
+    columns = {"part": names.take(table.part)} | _names(model, table.customer.to_numpy(), table.warehouse.to_numpy())
+    return pd.DataFrame(columns | {"served_by": names.take(table.served_by), "share": share.to_numpy()})
+
+
+def _names(model: Model, customer: Array, site: Array) -> dict[str, Any]:
+    """The place after the last warehouse stands for a stock-out."""
+    case, customers = model.case, model.families.arrays.customers
+    queues = (customers["end_lane"] > customers["first_lane"]) & (case.settings.stockout == "backorder")
+    sources = pd.array([*case.warehouses.warehouse, "emergency", "backorder"], dtype="str")
+    source = sources.take(site + ((site == len(case.warehouses)) & queues[customer]))
+    return {"customer": case.customers.customer.array.take(customer), "source": source}

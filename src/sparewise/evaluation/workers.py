@@ -1,0 +1,74 @@
+"""Runs pieces of work on threads. The pieces never depend on the number of threads, so neither do the results."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from itertools import pairwise
+from threading import Event
+from typing import Any, TypeVar
+
+import numpy as np
+
+from sparewise.case.faults import refusal
+from sparewise.evaluation.kernels.compiling import Array
+
+Progress = Callable[[str, float | None], None]
+"""Is told what is going on, and which share of that step is done if that is known. It may raise to stop the work."""
+
+Outcome = TypeVar("Outcome")
+
+
+@dataclass
+class Workers:
+    """Without a pool, the work is done in the calling thread."""
+
+    pool: ThreadPoolExecutor | None = None
+    progress: Progress | None = None
+    stage: str = ""
+    stopped: Event = field(default_factory=Event)
+    """Set when the caller has given up, so that work still running in a thread ends soon."""
+
+    def begin(self, stage: str) -> None:
+        self.stage = stage
+        self.tell(None)
+
+    def tell(self, done: float | None) -> None:
+        if self.progress:
+            self.progress(self.stage, done)
+
+    def map(self, function: Callable[..., Outcome], jobs: Iterable[tuple[Any, ...]]) -> list[Outcome]:
+        if self.pool is None:
+            return [self._unless_stopped(function, job) for job in jobs]
+        futures = [self.pool.submit(function, *job) for job in jobs]
+        outcomes = []
+        for future in futures:
+            outcomes.append(future.result())
+            self.tell(len(outcomes) / len(futures))
+        return outcomes
+
+    def _unless_stopped(self, function: Callable[..., Outcome], job: tuple[Any, ...]) -> Outcome:
+        if self.stopped.is_set():
+            raise CancelledError
+        return function(*job)
+
+
+@contextmanager
+def start_workers(threads: int | None, progress: Progress | None) -> Iterator[Workers]:
+    if threads is not None and threads < 1:
+        raise refusal(f"there cannot be {threads} threads", "Use 1 or more")
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    pool = ThreadPoolExecutor(threads or cores, "sparewise")
+    workers = Workers(pool, progress)
+    try:
+        yield workers
+    finally:
+        workers.stopped.set()
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def pieces_of(work: Array, most: float) -> list[tuple[int, int]]:
+    """Cuts a run of items into ranges with about `most` work each."""
+    piece = (np.cumsum(work) - work) // most
+    return list(pairwise([0, *(np.flatnonzero(np.diff(piece)) + 1).tolist(), len(work)]))
