@@ -1,0 +1,152 @@
+"""All of a case's families, as one core shard and any number of followers.
+
+The core is a weighted sample, small enough for the master problem to hold each of its families' choices. It finds
+the prices, and takes up what is left over. Followers only answer to prices.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol
+
+import numpy as np
+
+from sparewise.evaluation.families import Families
+from sparewise.evaluation.kernels.compiling import Array
+from sparewise.evaluation.model import Model
+from sparewise.evaluation.ragged import sums
+from sparewise.evaluation.results import Totals
+from sparewise.evaluation.workers import Workers
+from sparewise.planning import shard as steps
+from sparewise.planning.shard import Response, Shard, new_shard
+
+CORE_FAMILIES = 2_000
+"""A case with up to half as many again is all core."""
+FOLLOWER_FAMILIES = 1_000
+_THIN = 40
+"""The core has at least this many families of each shared promise, or all of them."""
+_TILT = 0.04
+"""Each family sees prices off by up to this share, so that equal parts do not all change at the same price."""
+
+Step = Callable[..., tuple[Shard, Any]]
+
+
+class Hosts(Protocol):
+    """Where followers live."""
+
+    def apply(self, step: Step, arguments: Sequence[tuple[Any, ...]]) -> list[Any]:
+        """Has each follower take the step with its own arguments, and returns what each reports."""
+
+
+class Threads:
+    def __init__(self, shards: list[Shard], workers: Workers) -> None:
+        self.shards, self.workers = shards, workers
+
+    def apply(self, step: Step, arguments: Sequence[tuple[Any, ...]]) -> list[Any]:
+        alone = Workers(stopped=self.workers.stopped)
+        done = self.workers.map(step, [(shard, alone, *own) for shard, own in zip(self.shards, arguments, strict=True)])
+        self.shards = [shard for shard, _ in done]
+        return [report for _, report in done]
+
+
+class Fleet:
+    """`weights` says how many families each one in the core stands for."""
+
+    def __init__(
+        self,
+        model: Model,
+        workers: Workers,
+        *,
+        sample: bool = True,
+        chains: bool = True,
+        host: Callable[[list[Shard], Workers], Hosts] = Threads,
+    ) -> None:
+        self.model, self.workers, families = model, workers, model.families
+        chance = _core_chances(model) if sample else np.ones(len(families))
+        in_core = _systematic_sample(chance, families.rates)
+        self.weights, rest = 1 / chance[in_core], np.flatnonzero(~in_core)
+        count = -(-len(rest) // FOLLOWER_FAMILIES)
+        self.members = [np.flatnonzero(in_core), *(rest[first::count] for first in range(count))]
+        # Small cases can afford to doubt their margins, and to enumerate.
+        work, chain_work = max(4e8 / len(families), 3e4), chains * min(4e10 / len(families), 2e10)
+
+        def make(members: Array) -> Shard:
+            own = families.take(members)
+            if count:
+                own.arrays.families["tilt"] = 1 + _TILT * own.arrays.families["key"] / 2.0**63
+            return new_shard(own, min(work, 2e7), chain_work)
+
+        self.core, *followers = workers.map(make, [(members,) for members in self.members])
+        self.promises = [shard.promises for shard in (self.core, *followers)]
+        self.hosts = host(followers, workers)
+
+    @property
+    def has_followers(self) -> bool:
+        return len(self.members) > 1
+
+    def followers(self, step: Step, *vectors: Array, constants: tuple[Any, ...] = ()) -> list[Any]:
+        """Each follower takes the step, with its own entries of the `vectors` over all promises."""
+        return self.hosts.apply(step, [(*(vector[own] for vector in vectors), *constants) for own in self.promises[1:]])
+
+    def everyone(self, step: Step, *vectors: Array, constants: tuple[Any, ...] = ()) -> list[Any]:
+        self.core, report = step(
+            self.core, self.workers, *(vector[self.core.promises] for vector in vectors), *constants
+        )
+        return [report, *self.followers(step, *vectors, constants=constants)]
+
+    def gather(self, vectors: Sequence[Array], first: int = 0) -> Array:
+        """The sum over all promises of the shards' own vectors, starting with shard `first`."""
+        total = np.zeros(len(self.model.promises))
+        for own, vector in zip(self.promises[first:], vectors, strict=False):
+            total[own] += vector
+        return total
+
+    def joint_response(self, responses: Sequence[Response], first: int = 0) -> Response:
+        return Response(
+            self.gather([one.usage for one in responses], first),
+            self.gather([one.premiums for one in responses], first),
+            sum(one.cost for one in responses),
+            sum(one.capital for one in responses),
+            all(one.proved for one in responses),
+        )
+
+    def joint_totals(self, totals: Sequence[Totals]) -> Totals:
+        supplies, stockouts = [one.supply for one in totals if len(one.supply)], np.zeros(len(self.model.place))
+        for members, one in zip(self.members, totals, strict=True):
+            if len(one.stockouts):
+                stockouts[self.model.families.indices("part", members)] = one.stockouts
+        return Totals(
+            np.sum([one.costs for one in totals], axis=0),
+            sum(one.cost_variance for one in totals),
+            self.gather([one.usage for one in totals]),
+            self.gather([one.variance for one in totals]),
+            all(one.exact for one in totals),
+            sum(one.lines for one in totals),
+            sum(supplies[1:], supplies[0]) if supplies else np.zeros(0),
+            stockouts,
+        )
+
+    def stock(self) -> Array:
+        """The present stock of all families."""
+        stock = self.model.families.least_stock()
+        for members, own in zip(self.members, self.everyone(steps.stock_of), strict=True):
+            stock[self.model.families.indices("part", members)] = own
+        return stock
+
+
+def _core_chances(model: Model) -> Array:
+    """Each family's chance to be in the core. It grows with its demand, and is high enough for thin promises."""
+    families: Families = model.families
+    if len(families) <= 1.5 * CORE_FAMILIES:
+        return np.ones(len(families))
+    size = np.sqrt(families.rates) + 1e-9
+    chance = np.minimum(CORE_FAMILIES * size / size.sum(), 1)
+    expected = sums(families.slot_promise, chance[families.slot_family], len(model.promises))
+    lift = np.where(model.promises.is_local, 1, _THIN / np.maximum(expected, 1e-12))[families.slot_promise]
+    np.maximum.at(chance, families.slot_family, np.minimum(chance[families.slot_family] * lift, 1))
+    return chance
+
+
+def _systematic_sample(chance: Array, rates: Array) -> Array:
+    order = np.argsort(rates, kind="stable")
+    picked = np.zeros(len(chance), bool)
+    picked[order] = np.diff(np.floor(np.cumsum(chance[order]) + 0.5), prepend=0) > 0
+    return picked | (chance >= 1)

@@ -1,0 +1,1 @@
+"""Numba kernels that choose one family's levels at given prices on its promises."""

@@ -1,0 +1,182 @@
+"""Local search on the network approximation. Margins suggest the moves, and a full evaluation accepts them."""
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from sparewise.evaluation.kernels.compiling import Record, inner
+from sparewise.evaluation.kernels.layout import Layout
+from sparewise.evaluation.kernels.mesh import Mesh, new_mesh
+from sparewise.evaluation.kernels.overflow import set_outcome, settle
+from sparewise.evaluation.kernels.records import record
+from sparewise.evaluation.kernels.spans import Arena, Span, zeros
+from sparewise.planning.kernels.margins import Margins, find_margins, new_margins, price_options
+from sparewise.planning.kernels.market import Bid, strict_score, total
+from sparewise.planning.kernels.moves import DOWN, MOVE, SUMMARY, SWAP, UP, Moves, interplay, suggest
+
+TOLERANCE = 1e-3
+_MOST_STEPS = 2000
+
+# `premiums` is 1 while the premiums count, and `strict` while limits on usage come first. `work` is what is left
+# for moves that are not expected to gain. A step counts if it gains more than `least_gain`.
+STATE = record("work premiums least_gain", flags="strict settled")
+SETTING = record(wide="level hold_back")
+
+
+class Search(NamedTuple):
+    state: Span
+    margins: Margins
+    found: Moves
+    order: Span
+    made: Span
+    undo: Span
+
+
+@inner
+def new_search(arena: Arena, layout: Layout, bid: Bid, work: float) -> tuple[Mesh, Search]:
+    mesh, points = new_mesh(arena, layout), len(layout.points)
+    found = Moves(zeros(arena, 3 * points, MOVE), zeros(arena, points, SUMMARY))
+    order, made = zeros(arena, 3 * points, np.int64), zeros(arena, points, np.int64)
+    undo = zeros(arena, points, SETTING)
+    search = Search(zeros(arena, 1, STATE), new_margins(arena, layout, mesh), found, order, made, undo)
+    cheapest = inf
+    for point in layout.points:
+        cheapest = min(cheapest, point.holding + point.capital)
+    search.state[0].work, search.state[0].least_gain = work, 1e-3 * cheapest + 1e-9
+    price_options(layout, mesh, bid, 0.0, search.margins.prices)
+    return mesh, search
+
+
+@inner
+def save(layout: Layout, settings: Span) -> None:
+    for at in range(len(settings)):
+        settings[at].level, settings[at].hold_back = layout.points[at].level, layout.points[at].hold_back
+
+
+@inner
+def restore(layout: Layout, settings: Span) -> None:
+    for at in range(len(settings)):
+        layout.points[at].level, layout.points[at].hold_back = settings[at].level, settings[at].hold_back
+
+
+@inner
+def score(layout: Layout, mesh: Mesh, bid: Bid, state: Record) -> float:
+    """Evaluates the present levels."""
+    iterations = settle(layout, mesh, TOLERANCE)
+    set_outcome(layout, mesh)
+    state.work -= (iterations + 4) * mesh.regimes * (mesh.bands * len(layout.options) + 4 * len(layout.points))
+    state.work -= iterations * len(layout.points) * len(mesh.sizes) * len(mesh.cdf) / 50
+    state.settled, strict = True, strict_score(layout, bid)
+    value = strict if state.strict else total(bid)
+    for point in layout.points:
+        value += point.capital * point.level
+    for slot in range(len(bid.terms)):
+        value += state.premiums * bid.terms[slot].premium * bid.usage[slot]
+    return value
+
+
+@inner
+def descend(layout: Layout, mesh: Mesh, bid: Bid, search: Search, doubt: float, swaps_only: bool) -> float:
+    """Makes moves for as long as one gains, and returns the score.
+
+    Moves that are expected to lose less than `doubt` pieces' holding cost are tried too, while there is work left.
+    """
+    state, found = search.state[0], search.found
+    for move in found.moves:
+        move.failed = False
+    best = score(layout, mesh, bid, state)
+    find_margins(layout, mesh, bid, state.premiums, search.margins, False)
+    for _ in range(_MOST_STEPS):
+        find_margins(layout, mesh, bid, state.premiums, search.margins, True)
+        suggest(layout, mesh, search.margins, found, swaps_only or state.strict)
+        count = _rank(layout, search, doubt if state.work > 0 else 0.0, swaps_only)
+        save(layout, search.undo)
+        gained, first = False, 0 if state.strict or count < 2 else -1
+        for place in range(first, count):
+            if place < 0 and _make_together(layout, search, count) < 2:
+                restore(layout, search.undo)
+                continue
+            if place >= 0:
+                _make(layout, found, search.order[place])
+            value = score(layout, mesh, bid, state)
+            if value < best - state.least_gain - 1e-12 * abs(best):
+                best, gained = value, True
+                break
+            restore(layout, search.undo)
+            state.settled = False
+            if place >= 0 and _give_up(search, search.order[place]):
+                gained = True
+                break
+        if not state.settled:
+            best = min(best, score(layout, mesh, bid, state))
+        if not gained:
+            break
+        for at in range(len(layout.points)):
+            if layout.points[at].level != search.undo[at].level:
+                found.moves[3 * at + UP].failed = found.moves[3 * at + DOWN].failed = False
+    return best
+
+
+@inner
+def _rank(layout: Layout, search: Search, doubt: float, swaps_only: bool) -> int:
+    """Lists the moves worth trying in `search.order`, the best first, and returns how many there are."""
+    moves, order, count = search.found.moves, search.order, 0
+    for index in range(len(moves)):
+        move, point = moves[index], layout.points[index // 3]
+        is_swap = index % 3 == SWAP
+        bar = doubt * (point.holding + point.capital) - search.state[0].least_gain
+        single_step = abs(move.level - point.level) <= 1
+        if move.change < bar and (is_swap or not (swaps_only or (move.failed and (single_step or move.other)))):
+            at = count
+            while at and moves[order[at - 1]].change > move.change:
+                order[at], at = order[at - 1], at - 1
+            order[at], count = index, count + 1
+    return count
+
+
+@inner
+def _give_up(search: Search, index: int) -> bool:
+    """Marks a move as failed. Returns whether a shorter one in its direction should be looked for."""
+    move = search.found.moves[index]
+    if index % 3 == SWAP:
+        move.failed, move.other = True, search.found.summaries[index // 3].taker
+        return False
+    retry = not move.failed and abs(move.level - search.undo[index // 3].level) > 1 and move.change < 0
+    move.failed, move.other = True, not retry
+    return retry
+
+
+@inner
+def _make(layout: Layout, found: Moves, index: int) -> None:
+    move = found.moves[index]
+    layout.points[move.point].level, layout.points[move.point].hold_back = move.level, move.hold_back
+    if index % 3 == SWAP:
+        up = found.moves[3 * found.summaries[move.point].taker + UP]
+        layout.points[up.point].level, layout.points[up.point].hold_back = up.level, up.hold_back
+
+
+@inner
+def _make_together(layout: Layout, search: Search, count: int) -> int:
+    """Makes all gaining moves that do not take much from the better ones. Returns how many."""
+    found, made = search.found, 0
+    for summary in found.summaries:
+        summary.chosen = False
+    for place in range(count):
+        index = search.order[place]
+        move, is_swap = found.moves[index], index % 3 == SWAP
+        taker = found.summaries[move.point].taker if is_swap else move.point
+        if move.change >= 0 or found.summaries[move.point].chosen or found.summaries[taker].chosen:
+            continue
+        change = move.change
+        for side in range(1 + is_swap):
+            own = found.moves[3 * taker + UP if side else index - is_swap * (SWAP - DOWN)]
+            for earlier in range(made):
+                change += interplay(search.margins, found, own, found.moves[search.made[earlier]])
+        if change < 0.6 * move.change:
+            _make(layout, found, index)
+            found.summaries[move.point].chosen = found.summaries[taker].chosen = True
+            search.made[made], made = index - is_swap * (SWAP - DOWN), made + 1
+            if is_swap:
+                search.made[made], made = 3 * taker + UP, made + 1
+    return made

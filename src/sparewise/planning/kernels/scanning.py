@@ -1,0 +1,89 @@
+"""The exact best level for stock points that stand alone: try them all, until holding alone costs too much."""
+
+from math import inf, sqrt
+
+import numpy as np
+
+from sparewise.evaluation.kernels.compiling import inner
+from sparewise.evaluation.kernels.layout import Layout
+from sparewise.evaluation.kernels.records import HOLDING, YEAR
+from sparewise.evaluation.kernels.sites import Curves, ample_level, set_outcome, trace
+from sparewise.evaluation.kernels.spans import Span, new_arena, release, zeros
+from sparewise.evaluation.kernels.tally import clear, lateness, tally_point, tally_stream
+from sparewise.planning.kernels.market import BROKEN, Bid, excess, offer, total
+
+
+@inner
+def scan_sites(layout: Layout, bid: Bid) -> None:
+    """Limits on usage are taken to concern one point, so the family must have just one or no limits."""
+    arena, ample = new_arena(), ample_level(layout)
+    for at in range(len(layout.points)):
+        point = layout.points[at]
+        last = min(max(ample, point.min_level), point.max_level)
+        point.hold_back, load = 0, layout.parts[0].rate * layout.parts[0].mean_size * point.lead_days / YEAR
+        if point.min_level >= ample:
+            point.level = point.min_level
+            continue
+        top = max(point.level + point.level // 2, int(load / len(layout.points) + sqrt(load))) + 8 + point.min_level
+        while True:
+            top = min(top + len(bid.alternatives), last)
+            scores = zeros(arena, top + 1, np.float64)
+            end = _scan(layout, bid, at, trace(arena, layout, at, top + 1), scores)
+            if end <= top or top == last:
+                break
+            top *= 2
+        for level in range(point.min_level, end):
+            if level != point.level and scores[level] < BROKEN:
+                offer(bid, scores[level] - scores[point.level], point, level, 0)
+        release(arena)
+
+
+@inner
+def _scan(layout: Layout, bid: Bid, at: int, curves: Curves, scores: Span) -> int:
+    """Sets the point to its best level. Returns the first level that was not worth trying."""
+    point, best, best_level, spare = layout.points[at], inf, 0, len(bid.alternatives) // 2 + 1
+    floor, before, unlimited, level = _least_running_cost(layout, bid, curves), 0.0, inf, point.min_level
+    while level < len(scores) and spare:
+        point.level = level
+        set_outcome(layout, at, curves, level)
+        clear(bid.costs)
+        clear(bid.usage)
+        tally_point(layout.rules[0], point, bid.costs)
+        for index in curves.streams:
+            tally_stream(layout.streams[index], layout.options, layout.covers, bid.costs, bid.usage)
+        for stream in layout.streams:
+            if stream.stockout == stream.first_option and len(layout.points) == 1:
+                tally_stream(stream, layout.options, layout.covers, bid.costs, bid.usage)
+        value, over = total(bid) + point.capital * level, excess(bid)
+        scores[level] = value + (BROKEN * (1 + over) if over > 0 else 0.0)
+        if scores[level] < best - 1e-10 * abs(value):
+            best, best_level = scores[level], level
+            for slot in range(len(bid.terms)):
+                terms, used = bid.terms[slot], bid.usage[slot]
+                binds = level > point.min_level and terms.earlier > terms.limit >= used
+                terms.premium = max(value - max(before, unlimited), 0.0) / (terms.earlier - used) if binds else 0.0
+        for slot in range(len(bid.terms)):
+            bid.terms[slot].earlier = bid.usage[slot]
+        before, unlimited = value, min(unlimited, value)
+        if bid.costs[HOLDING] + point.capital * level + floor >= best or curves.shortfalls[level].pieces < 1e-12:
+            spare -= 1
+        level += 1
+    point.level = best_level
+    return level - (spare == 0)
+
+
+@inner
+def _least_running_cost(layout: Layout, bid: Bid, curves: Curves) -> float:
+    """A lower bound on all that is not holding, at any level. No line does better than its lane or its stock-out."""
+    floor, part = 0.0, layout.parts[0]
+    for index in curves.streams:
+        stream = layout.streams[index]
+        lane, last = layout.options[stream.first_option], layout.options[stream.stockout]
+        hours = min(lane.hours, last.hours)
+        cost = min(lane.cost + layout.points[lane.point].resupply_cost, last.cost) + stream.waiting_cost * hours
+        cost += min(lane.cost_per_kg, last.cost_per_kg) * part.mean_kg
+        for link in range(stream.first_cover, stream.end_cover):
+            cover = layout.covers[link]
+            cost += bid.terms[cover.slot].price * lateness(cover, hours) * (part.mean_size if cover.pieces else 1.0)
+        floor += stream.rate * cost
+    return floor

@@ -1,0 +1,215 @@
+"""The whole search for a family in a network: descent, the levels of parents, and the family's own promises."""
+
+from math import inf, sqrt
+
+from sparewise.evaluation.kernels.compiling import inner
+from sparewise.evaluation.kernels.layout import Layout
+from sparewise.evaluation.kernels.mesh import Mesh
+from sparewise.evaluation.kernels.spans import Arena, Span, zeros
+from sparewise.planning.kernels.descent import SETTING, Search, descend, restore, save, score
+from sparewise.planning.kernels.margins import find_margins, price_options
+from sparewise.planning.kernels.market import BROKEN, Bid, excess, offer
+from sparewise.planning.kernels.moves import SWAP, UP, is_coupled, suggest
+
+SMALL = 6
+"""In a family with at most this many points, every move is tried."""
+_DOUBT = 0.15
+_PREMIUM_STEPS = 44
+
+
+@inner
+def search_network(arena: Arena, layout: Layout, mesh: Mesh, bid: Bid, search: Search, cold: bool) -> None:
+    """Improves the layout's levels. A `cold` start has no earlier answer to go on."""
+    kept, other = zeros(arena, len(layout.points), SETTING), zeros(arena, len(layout.points), SETTING)
+    state, best, has_parents = search.state[0], inf, False
+    for point in layout.points:
+        has_parents |= point.has_children
+    # With parents there may be two valleys: stock that is pooled above, and stock that is all below.
+    for start in range(2 if has_parents and (cold or state.work > 0) else 1):
+        if cold or start:
+            _start_parents(layout, mesh, bid, search, start == 0 if cold else _parents_bare(layout))
+        value = _improve(layout, mesh, bid, search, kept, best, cold or start == 1)
+        if value < best:
+            best = value
+            save(layout, other)
+    restore(layout, other)
+    score(layout, mesh, bid, state)
+    if excess(bid) > 0:
+        _keep_limits(layout, mesh, bid, search, kept)
+
+
+@inner
+def list_alternatives(layout: Layout, mesh: Mesh, bid: Bid, search: Search) -> None:
+    """Offers the moves that are closest to paying off."""
+    found, points = search.found, layout.points
+    search.state[0].strict = False
+    price_options(layout, mesh, bid, 1.0, search.margins.prices)
+    score(layout, mesh, bid, search.state[0])
+    for second in range(2):
+        find_margins(layout, mesh, bid, 1.0, search.margins, second == 1)
+    suggest(layout, mesh, search.margins, found, True)
+    for at in range(len(points)):
+        point = points[at]
+        piece = point.holding + point.capital + 1e-9
+        for kind in range(3):
+            move = found.moves[3 * at + kind]
+            if move.change < inf and (kind != SWAP or len(points) > SMALL):
+                place = offer(bid, move.change / piece, point, move.level, move.hold_back)
+                if kind == SWAP:
+                    up = found.moves[3 * found.summaries[at].taker + UP]
+                    _add_other(bid, place, points[up.point].cell, up.level, up.hold_back)
+        for sign in range(-1, 2, 2):
+            if is_coupled(point) and point.min_level <= point.level + sign <= point.max_level:
+                offer(bid, 0.2, point, point.level + sign, point.hold_back)
+            if point.may_hold_back and point.hold_back + sign >= 0 and (point.is_fed or point.level > 0):
+                offer(bid, 0.6, point, point.level, point.hold_back + sign)
+        for other in points:
+            if (
+                len(points) <= SMALL
+                and other.cell != point.cell
+                and point.level > point.min_level
+                and other.level < other.max_level
+            ):
+                place = offer(bid, 0.5, point, point.level - 1, min(point.hold_back, point.level - 1))
+                _add_other(bid, place, other.cell, other.level + 1, other.hold_back)
+
+
+@inner
+def _add_other(bid: Bid, place: int, cell: int, level: int, hold_back: int) -> None:
+    if place >= 0:
+        kept = bid.alternatives[place]
+        kept.other_cell, kept.other_level, kept.other_hold_back = cell, level, hold_back
+
+
+@inner
+def _parents_bare(layout: Layout) -> bool:
+    bare = True
+    for point in layout.points:
+        bare &= not point.has_children or point.level == point.min_level
+    return bare
+
+
+@inner
+def _start_parents(layout: Layout, mesh: Mesh, bid: Bid, search: Search, stocked: bool) -> None:
+    """Gives each parent enough for all that is ordered below it, or else nothing."""
+    for summary in search.found.summaries:
+        summary.load = 0.0
+    for stream in layout.streams:
+        at = layout.options[stream.first_option].point
+        while at >= 0:
+            pieces = stream.rate * layout.parts[stream.part].mean_size
+            search.found.summaries[at].load += pieces * layout.points[at].lead_days / 365
+            at = layout.points[at].parent
+    for at in range(len(layout.points)):
+        point, load = layout.points[at], search.found.summaries[at].load
+        if point.has_children:
+            enough = int(load + sqrt(load * layout.parts[point.part].mean_size)) + 1 if stocked else 0
+            point.level, point.hold_back = max(min(enough, point.max_level), point.min_level), 0
+
+
+@inner
+def _improve(layout: Layout, mesh: Mesh, bid: Bid, search: Search, kept: Span, rival: float, far: bool) -> float:
+    """Descends, and searches along the level of each coupled point with a descent after each step."""
+    state, small = search.state[0], len(layout.points) <= SMALL
+    best, moved = descend(layout, mesh, bid, search, 0.0, False), True
+    # A second start that is far behind will not catch up.
+    if best > rival + 0.05 * abs(rival):
+        return best
+    while moved:
+        moved, coupled = False, 0
+        for at in range(len(layout.points)):
+            point = layout.points[at]
+            if not (is_coupled(point) or (small and state.work > 0)):
+                continue
+            coupled += 1
+            size = mesh.mixes[len(layout.parts) * mesh.bands + mesh.bands // 2].size
+            step, sign, misses = max(int(sqrt(point.level * size) / (2 if far else 4)), int(size)), -1, 0
+            while step:
+                value = _kick(layout, mesh, bid, search, kept, at, point.level + sign * step, point.hold_back, best)
+                if value < best:
+                    best, moved, step, misses = value, True, step + (step + 1) // 2 * (step > 1 or misses > 2), 1
+                else:
+                    sign, misses = -sign, misses + 1
+                    if misses >= 2:
+                        step, misses = step // 2 if step > point.level // 100 else 0, 0
+            for sign in range(-1, 2 if point.may_hold_back else -1, 2):
+                while True:
+                    value = _kick(
+                        layout, mesh, bid, search, kept, at, point.level, point.hold_back + sign * int(size), best
+                    )
+                    if not value < best:
+                        break
+                    best, moved = value, True
+        moved &= coupled > 1 and state.work > 0
+    return descend(layout, mesh, bid, search, 1e6 if small else _DOUBT, False) if state.work > 0 else best
+
+
+@inner
+def _kick(
+    layout: Layout, mesh: Mesh, bid: Bid, search: Search, kept: Span, at: int, level: int, hold_back: int, best: float
+) -> float:
+    """Forces a setting on one point and lets the others follow. Keeps the result only if it beats `best`."""
+    point, state = layout.points[at], search.state[0]
+    level = max(level, point.min_level)
+    if (
+        level > min(point.max_level, mesh.ample)
+        or hold_back < 0
+        or (level == point.level and hold_back == point.hold_back)
+    ):
+        return best
+    save(layout, kept)
+    point.level, point.hold_back = level, min(hold_back, level + mesh.nodes[at].extra)
+    search.found.summaries[at].frozen = True
+    value = descend(layout, mesh, bid, search, 0.0, False)
+    search.found.summaries[at].frozen = False
+    if value < best - 10 * state.least_gain:
+        return value
+    restore(layout, kept)
+    return best
+
+
+@inner
+def _keep_limits(layout: Layout, mesh: Mesh, bid: Bid, search: Search, kept: Span) -> None:
+    """Raises the premium on each broken limit until all hold, and then sheds what the limits do not need."""
+    state, piece = search.state[0], 1e3 * search.state[0].least_gain
+    state.premiums = 1.0
+    for step in range(_PREMIUM_STEPS):
+        for slot in range(len(bid.terms)):
+            terms = bid.terms[slot]
+            if bid.usage[slot] > terms.limit:
+                terms.premium = max(terms.premium * (1.4 if step < 24 else 3.0), 0.3 * piece / bid.usage[slot])
+        price_options(layout, mesh, bid, 1.0, search.margins.prices)
+        _improve(layout, mesh, bid, search, kept, inf, False)
+        score(layout, mesh, bid, state)
+        if excess(bid) == 0:
+            break
+    best, gained = BROKEN, excess(bid) == 0
+    while gained:
+        _weigh(layout, mesh, bid, search, True)
+        best, gained = descend(layout, mesh, bid, search, 0.0, False), False
+        for point in layout.points:
+            if point.level == point.min_level or (state.work < 0 and not is_coupled(point)):
+                continue
+            # One piece fewer, with the rest moved to where they serve the limits best.
+            save(layout, kept)
+            point.level, point.hold_back = (
+                point.level - 1,
+                min(point.hold_back, point.level - 1 + point.is_fed * mesh.ample),
+            )
+            value = score(layout, mesh, bid, state)
+            if value >= BROKEN:
+                _weigh(layout, mesh, bid, search, False)
+                descend(layout, mesh, bid, search, 0.0, True)
+                _weigh(layout, mesh, bid, search, True)
+                value = score(layout, mesh, bid, state)
+            if value < best - state.least_gain:
+                best, gained = value, True
+            else:
+                restore(layout, kept)
+
+
+@inner
+def _weigh(layout: Layout, mesh: Mesh, bid: Bid, search: Search, strict: bool) -> None:
+    """Treats limits as hard, or as a premium on usage."""
+    search.state[0].strict, search.state[0].premiums = strict, 0.0 if strict else 1.0
+    price_options(layout, mesh, bid, search.state[0].premiums, search.margins.prices)

@@ -1,0 +1,121 @@
+"""A planner for one model. It can be asked again with other figures, and then starts from what it knows."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from sparewise.case.faults import refusal, suggest
+from sparewise.evaluation.evaluating import check_lines
+from sparewise.evaluation.kernels.compiling import Array
+from sparewise.evaluation.model import Model
+from sparewise.evaluation.results import result_fields, service_table
+from sparewise.evaluation.warming import compile_evaluators, compile_now
+from sparewise.evaluation.workers import Workers
+from sparewise.planning.correcting import Corrector, Round
+from sparewise.planning.fleet import Fleet, Hosts, Threads
+from sparewise.planning.goals import Goals, explain_unkept
+from sparewise.planning.greedy import Greedy
+from sparewise.planning.kernels import greedy, market, pricing
+from sparewise.planning.polishing import polish
+from sparewise.planning.pricing import Pricing
+from sparewise.planning.results import Plan
+from sparewise.planning.shard import Shard
+from sparewise.planning.verifying import Verifier
+
+METHODS = ("best", "greedy")
+_FINAL_EFFORT = 0.5
+
+
+@dataclass(frozen=True)
+class Options:
+    """`lines` is the most that one simulation may take. `host` says where the followers of a large case live."""
+
+    method: str = "best"
+    seed: int = 0
+    lines: int | None = None
+    host: Callable[[list[Shard], Workers], Hosts] = Threads
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise refusal(f"there is no method '{self.method}'", suggest(self.method, METHODS, "use best or greedy"))
+        check_lines(self.lines)
+
+
+class Planner:
+    def __init__(self, model: Model, workers: Workers, options: Options) -> None:
+        method, seed, lines, host = options.method, options.seed, options.lines, options.host
+        self.model, self.workers, self.name, self.seed = model, workers, method, seed
+        _compile(model, workers, method)
+        workers.begin("Preparing")
+        self.fleet = Fleet(model, workers, sample=method == "best", chains=method == "best", host=host)
+        self.method = Pricing(self.fleet) if method == "best" else Greedy(self.fleet)
+        budget = lines or 20_000_000 + 300 * len(model.families) + 4_000 * int(model.promises.is_local.sum())
+        self.corrector = Corrector(self.fleet, self.method, Verifier(self.fleet, seed, budget))
+
+    def solve(
+        self, required: Array | None = None, miss_factor: float | Array = 1.0, notes: tuple[str, ...] = ()
+    ) -> Plan:
+        """`required` replaces the promises' own figures. `notes` become the plan's first warnings."""
+        model, corrector = self.model, self.corrector
+        promises = model.promises if required is None else model.promises.assign(required=required)
+        goals = Goals(promises, np.full(len(promises), 1.0) * miss_factor)
+        # With limits on levels, only the search can tell how far such a promise gets.
+        if not len(model.families.arrays.limits):
+            goals.give_up(goals.beyond_lanes, np.zeros(len(promises)))
+        for _ in range(3):
+            now = corrector.settle(goals)
+            if isinstance(self.method, Pricing):
+                now = polish(corrector, goals, now)
+            self.workers.begin("Checking the plan on fresh demand")
+            final = corrector.measure(goals, now.response, _FINAL_EFFORT, fresh=True)
+            service = service_table(promises, final.totals.usage, final.totals.variance, goals.miss_factor)
+            unlucky = ~service.met.to_numpy() & (now.usage <= goals.allowed)
+            unlucky[list(goals.best)] = False
+            if not unlucky.any():
+                break
+        stock = self.fleet.stock()
+        lower_bound, proved = self._bound(goals, final) if service.met.all() else (None, False)
+        return Plan(
+            method=self.name,
+            seed=self.seed,
+            service=service.assign(price=self._prices(goals, now)),
+            lower_bound=lower_bound,
+            bound_is_proved=proved,
+            unkept=explain_unkept(model, goals, service, stock),
+            **result_fields(model, stock, final.totals, list(notes)),
+        )
+
+    def _bound(self, goals: Goals, final: Round) -> tuple[float | None, bool]:
+        """Where the approximation is not exact, its bound is shifted by its errors at the plan."""
+        if not isinstance(self.method, Pricing):
+            return None, False
+        exact, cost = final.totals.exact, float(final.totals.costs.sum())
+        bound, proved = self.method.bound(goals.allowed if exact else self.corrector.aims(goals, margin=False))
+        proved &= exact and not final.response.capital
+        if not proved:
+            bound += cost - final.response.cost - final.response.capital
+        return min(bound, cost) + float(self.model.case.warehouses.fixed_cost_per_year.sum()), proved
+
+    def _prices(self, goals: Goals, now: Round) -> Array:
+        if not isinstance(self.method, Pricing):
+            return np.full(len(goals.weight), np.nan)
+        per_unit = (self.method.prices + now.response.premiums) / self.corrector.ratio / goals.miss_factor
+        prices = per_unit * goals.weight * np.where(goals.mean_wait, 1, 0.01)
+        prices[list(goals.best)] = np.nan
+        return prices
+
+
+def _compile(model: Model, workers: Workers, method: str) -> None:
+    none = model.families.between(0, 0)
+    compile_evaluators(none, workers)
+    if method == "best":
+        terms, jobs, alternatives = (
+            np.zeros(0, market.TERMS),
+            np.zeros(0, market.JOB),
+            np.zeros((0, 0), market.ALTERNATIVE),
+        )
+        compile_now(workers, pricing.answer, none.arrays, none.least_stock(), terms, jobs, alternatives, True)
+    else:
+        goals, heap = np.zeros(0, greedy.GOAL), np.zeros(0, greedy.ENTRY)
+        compile_now(workers, greedy.add_pieces, none.arrays, none.least_stock(), goals, heap, 0, 0)

@@ -1,0 +1,141 @@
+"""From the master problem's mixed optimum to one column for each family."""
+
+import highspy
+import numpy as np
+
+from sparewise.evaluation.kernels.compiling import Array
+from sparewise.evaluation.ragged import owners, sums
+from sparewise.planning.master import Problem, Programme, Relaxed
+
+_NEAR = 6_000
+_SMALL = 20_000
+"""A problem whose open columns have at most this many entries times promises is solved by branch and bound."""
+_NODES = 2_000
+
+
+def choose(problem: Problem, relaxed: Relaxed) -> Array:
+    chosen = adjust(problem, _dive(relaxed), relaxed.prices)
+    return _branch(problem, relaxed, chosen)
+
+
+def keeps(problem: Problem, chosen: Array) -> bool:
+    return bool((problem.usage(chosen) <= problem.allowed + 1e-11 * np.abs(problem.allowed)).all())
+
+
+def adjust(problem: Problem, chosen: Array, prices: Array) -> Array:
+    """Changes as little as it can: repairs the promises that are passed, then trims what none of them needs."""
+    columns, chosen = problem.columns, chosen.copy()
+    barred = np.isinf(problem.cost[chosen])
+    chosen[barred] = columns.best(problem.values(prices))[barred]
+    scale = np.where(np.isfinite(problem.allowed), prices + 0.02 * problem.ceiling, 0)
+    near = np.union1d(problem.nearest(prices, chosen, _NEAR), chosen)
+    _Adjuster(problem, chosen, near, scale).run()
+    if not keeps(problem, chosen) and len(near) < np.isfinite(problem.cost).sum():
+        _Adjuster(problem, chosen, np.flatnonzero(np.isfinite(problem.cost)), scale).run()
+    return chosen
+
+
+class _Adjuster:
+    """Single changes of column, in `chosen`. `scale` says what a unit of each promise counts for."""
+
+    def __init__(self, problem: Problem, chosen: Array, near: Array, scale: Array) -> None:
+        columns = problem.columns
+        self.problem, self.chosen, self.near, self.scale = problem, chosen, near, scale
+        entries, self.starts = columns.entries(near), columns.matrix[near].indptr
+        self.owner, self.slot, self.promise = (
+            owners(self.starts),
+            columns.slots[entries],
+            columns.matrix.indices[entries],
+        )
+        self.usage, self.family = columns.usage[entries], columns.family[near]
+        self.current = columns.usage[columns.entries(chosen)]
+        self.over = np.maximum(problem.usage(chosen) - problem.allowed, -1e300)
+
+    def run(self) -> None:
+        while (self.over > 0).any() and self._repair():
+            pass
+        while self._trim():
+            pass
+
+    def _changes(self) -> tuple[Array, Array, Array]:
+        """For each column: the extra cost, the change in what is passed, and the change in all priced usage."""
+        change, over = self.usage - self.current[self.slot], self.over[self.promise]
+        passed = (np.maximum(over + change, 0) - np.maximum(over, 0)) * self.scale[self.promise]
+        extra = self.problem.cost[self.near] - self.problem.cost[self.chosen[self.family]]
+        return (
+            extra,
+            sums(self.owner, passed, len(extra)),
+            sums(self.owner, change * self.scale[self.promise], len(extra)),
+        )
+
+    def _repair(self) -> bool:
+        extra, passed, _ = self._changes()
+        helping = np.flatnonzero(passed < -1e-12 * float(np.maximum(self.over, 0) @ self.scale))
+        helping = helping[np.argsort(extra[helping] / -passed[helping], kind="stable")]
+        # The best few can be taken together, as long as each still gains what it did by itself.
+        for place in helping[:20]:
+            if self._passed(place) > 0.999 * passed[place]:
+                break
+            self._take(place)
+        return len(helping) > 0
+
+    def _trim(self) -> bool:
+        extra, passed, used = self._changes()
+        saving, took = np.flatnonzero((extra < -1e-9) & (passed <= 0)), False
+        for place in saving[np.argsort(used[saving] / -extra[saving], kind="stable")]:
+            cheaper = self.problem.cost[self.near[place]] < self.problem.cost[self.chosen[self.family[place]]]
+            if cheaper and self._passed(place, each=True) <= 0:
+                self._take(place)
+                took = True
+        return took
+
+    def _passed(self, place: int, each: bool = False) -> float:
+        own = slice(self.starts[place], self.starts[place + 1])
+        over = self.over[self.promise[own]]
+        more = np.maximum(over + self.usage[own] - self.current[self.slot[own]], 0) - np.maximum(over, 0)
+        return float(more.max(initial=0) if each else more @ self.scale[self.promise[own]])
+
+    def _take(self, place: int) -> None:
+        own = slice(self.starts[place], self.starts[place + 1])
+        self.over[self.promise[own]] += self.usage[own] - self.current[self.slot[own]]
+        self.current[self.slot[own]], self.chosen[self.family[place]] = self.usage[own], self.near[place]
+
+
+def _dive(relaxed: Relaxed) -> Array:
+    """Settles the mixed families with the most at stake first, and lets ever finer ones make up for that."""
+    programme, shares = relaxed.programme, relaxed.shares
+    lumps = np.abs(programme.extra) + abs(programme.change) @ relaxed.prices[programme.problem.shared]
+    while True:
+        mixed = (shares > 1e-6) & (shares < 1 - 1e-6)
+        stake = sums(programme.family[mixed], lumps[mixed], len(programme.base))
+        chosen, families = programme.rounded(shares), np.flatnonzero(stake)
+        if stake.sum() <= 1e-5 * abs(relaxed.value):
+            return chosen
+        settled = families[np.argsort(-stake[families], kind="stable")[: len(families) // 8 + 1]]
+        at = np.flatnonzero(np.isin(programme.family, settled)).astype(np.int32)
+        taken = (programme.others[at] == chosen[programme.family[at]]).astype(float)
+        programme.highs.changeColsBounds(len(at), at, taken, taken)
+        lumps[at], shares = 0, programme.solve()
+
+
+def _branch(problem: Problem, relaxed: Relaxed, chosen: Array) -> Array:
+    """The optimum over the known columns, where few enough of them could still be part of it."""
+    values, feasible = problem.values(relaxed.prices), keeps(problem, chosen)
+    best = problem.columns.best(values)
+    bound = values[best].sum() - relaxed.prices[problem.shared] @ problem.allowed[problem.shared]
+    gap = problem.cost[chosen].sum() - bound if feasible else np.inf
+    open_columns = np.flatnonzero(values - values[best][problem.columns.family] < gap)
+    others = np.setdiff1d(open_columns, chosen)
+    if not len(others) or len(others) * (len(problem.shared) + 5) ** 2 > _SMALL * 10 or len(others) > 600:
+        return chosen
+    programme = Programme(problem, chosen, others)
+    highs, count, shared = programme.highs, len(others), len(problem.shared)
+    highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.full(count, highspy.HighsVarType.kInteger))
+    highs.changeColsBounds(shared, np.arange(count, count + shared, dtype=np.int32), np.zeros(shared), np.zeros(shared))
+    options = {"solver": "choose", "presolve": "choose", "mip_max_nodes": _NODES, "mip_rel_gap": 0.0}
+    options |= {"mip_feasibility_tolerance": 1e-9, "mip_abs_gap": 1e-7 * abs(bound) / programme.money}
+    for option, value in options.items():
+        highs.setOptionValue(option, value)
+    found = programme.rounded(programme.solve())
+    better = keeps(problem, found) and (not feasible or problem.cost[found].sum() < problem.cost[chosen].sum())
+    return found if better else chosen
