@@ -9,30 +9,25 @@ from typing import TYPE_CHECKING, Any
 from sparewise._version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from sparewise.case import Case as Case
-    from sparewise.case import CaseError as CaseError
-    from sparewise.case import Fault as Fault
-    from sparewise.case import Settings as Settings
-    from sparewise.reading import read_case as read_case
-    from sparewise.reading import read_table as read_table
+    from sparewise.case import *  # noqa: F403
+    from sparewise.evaluation import *  # noqa: F403
+    from sparewise.example import *  # noqa: F403
+    from sparewise.planning import *  # noqa: F403
+    from sparewise.reading import *  # noqa: F403
+    from sparewise.reporting import *  # noqa: F403
+    from sparewise.studies import *  # noqa: F403
+else:
+    # Each package lists its public names. They load on first use, so that `sparewise --help` need not wait.
+    _PACKAGES = ("case", "reading", "example", "evaluation", "planning", "studies", "reporting")
 
-# Loaded on first use, so that `sparewise --help` need not wait for pandas and Numba.
-_HOMES = {
-    "Case": "case",
-    "CaseError": "case",
-    "Fault": "case",
-    "Settings": "case",
-    "read_case": "reading",
-    "read_table": "reading",
-}
-__all__ = sorted(_HOMES)
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    def __getattr__(name: str) -> Any:
+        packages = (import_module(f"sparewise.{package}") for package in _PACKAGES)
+        if name == "__all__":
+            return sorted(public for package in packages for public in package.__all__)
+        for package in () if name.startswith("_") else packages:
+            if name in package.__all__:
+                return getattr(package, name)
         raise AttributeError(f"module 'sparewise' has no attribute '{name}'")
-    return getattr(import_module(f"sparewise.{_HOMES[name]}"), name)
 
-
-def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    def __dir__() -> list[str]:
+        return [*__getattr__("__all__"), "__version__"]

@@ -1,7 +1,7 @@
 """A checked, immutable planning problem."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import pandas as pd
 
@@ -13,7 +13,7 @@ from sparewise.case.rules import check_rules, check_settings, fill_gaps
 from sparewise.case.schema import TABLES
 from sparewise.case.settings import Settings, parse_settings, setting_text, with_defaults
 
-GivenSettings = Mapping[str, object] | pd.DataFrame | None
+GivenSettings: TypeAlias = Mapping[str, object] | pd.DataFrame | None
 
 
 class _TableView:
@@ -49,7 +49,7 @@ class Case:
     targets = _TableView()
     stock = _TableView()
 
-    def __init__(self, *, settings: GivenSettings = None, **tables: Any) -> None:
+    def __init__(self, *, settings: GivenSettings: TypeAlias = None, **tables: Any) -> None:
         self._build(tables, [settings], Findings())
 
     @property
@@ -61,7 +61,7 @@ class Case:
         """Everything that was assumed in reading and completing the case."""
         return self._warnings
 
-    def replace(self, *, settings: GivenSettings = None, **tables: Any) -> Self:
+    def replace(self, *, settings: GivenSettings: TypeAlias = None, **tables: Any) -> Self:
         """A new case with these tables in place of its own (None removes one), and these settings on top of its own.
 
         Whatever was implied, lanes included, is derived anew.

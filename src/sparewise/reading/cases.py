@@ -13,7 +13,9 @@ from sparewise.case.schema import TABLES
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 
 
-def read_case(path: str | PathLike[str], *, settings: Mapping[str, object] | None = None) -> Case:
+def read_case(
+    path: str | PathLike[str], *, settings: Mapping[str, object] | None = None, columns: Mapping[str, str] | None = None
+) -> Case:
     """Reads a folder with a file per table, or a workbook with a sheet per table. `settings` replace the case's own."""
     path = Path(path)
     if not path.exists():
@@ -26,7 +28,8 @@ def read_case(path: str | PathLike[str], *, settings: Mapping[str, object] | Non
         for label, sheet, frame in _frames(file):
             name = (file.stem if path.is_dir() else sheet).lower()
             if name in TABLES and name not in tables:
-                tables[name], findings.origins[name] = frame, Origin(label)
+                tables[name] = frame.rename(columns={header: column for column, header in (columns or {}).items()})
+                findings.origins[name] = Origin(label)
             else:
                 findings.warn(f"{label} was not used.")
     return case_from_files(tables, settings, findings)

@@ -1,0 +1,3 @@
+from sparewise.cli import main
+
+main()

@@ -1,0 +1,41 @@
+"""`sparewise evaluate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import sparewise
+from sparewise.cli import summary
+from sparewise.cli.common import DEFAULT_OUT, CasePath, Column, Out, Seed, Set, Threads, app, load_case, working
+
+
+@app.command()
+def evaluate(
+    case: CasePath,
+    levels: Annotated[Path | None, typer.Option(metavar="FILE", help="The default is the case's stock.")] = None,
+    method: Annotated[str, typer.Option(metavar="NAME", help="auto, simulate or approximate.")] = "auto",
+    lines: Annotated[
+        int | None, typer.Option(metavar="N", help="Lines to simulate. The default is 10 million.")
+    ] = None,
+    out: Out = DEFAULT_OUT,
+    settings: Set = None,
+    column: Column = None,
+    seed: Seed = 0,
+    threads: Threads = None,
+) -> None:
+    """Give the service and cost of given levels."""
+    with working() as progress:
+        loaded = load_case(case, settings, column)
+        table = sparewise.read_table(levels, "stock", loaded) if levels else None
+        result = sparewise.evaluate(
+            loaded, table, method=method, lines=lines, seed=seed, threads=threads, progress=progress
+        )
+        written = sparewise.write(result, out)
+    summary.show_warnings(result.warnings)
+    print(
+        f"Method         {result.method}" + (f"  ({result.simulated_lines:,} lines)" if result.simulated_lines else "")
+    )
+    summary.show_costs(result)
+    summary.show_service(result.service)
+    summary.show_written(written)

@@ -1,0 +1,79 @@
+"""The short summary of a result that the terminal shows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from math import isnan
+from pathlib import Path
+from typing import Any
+
+import sparewise
+from sparewise.cli.common import tell
+
+_MOST_PROMISES = 8
+
+
+def show_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        tell(f"Warning: {warning}")
+
+
+def show_table(headers: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
+    """The first `text_columns` are aligned left, the others right."""
+    lines = [headers, *rows]
+    widths = [max(len(line[column]) for line in lines) for column in range(len(headers))]
+    for line in lines:
+        cells = (cell.ljust(widths[n]) if n < text_columns else cell.rjust(widths[n]) for n, cell in enumerate(line))
+        print(("  " + "  ".join(cells)).rstrip())
+
+
+def show_written(paths: Sequence[Path]) -> None:
+    print(f"\nWritten to {paths[0].parent}: {', '.join(path.name for path in paths)}")
+
+
+def show_costs(result: sparewise.Result) -> None:
+    kinds = ", ".join(f"{kind} {amount:,.0f}" for kind, amount in result.costs.items() if round(amount))
+    print(f"Cost per year  {result.cost_per_year:,.0f}" + (f"  ({kinds})" if kinds else ""))
+    print(f"Investment     {result.investment:,.0f}  ({result.parts.pieces.sum():,} pieces)")
+
+
+def show_service(service: Any) -> None:
+    """All promises, or of many the ones with the least to spare."""
+    if service.empty:
+        return
+    print(f"Promises       {service.met.sum():,} of {len(service):,} kept\n")
+    shown = service
+    if len(service) > _MOST_PROMISES:
+        spare = (service.achieved - service.required).where(
+            service.measure == "fill_rate", 1 - service.achieved / service.required
+        )
+        shown = service.assign(spare=spare).sort_values(["met", "spare"]).head(_MOST_PROMISES)
+    rows = [
+        (
+            promise_name(row),
+            figure(row, row.required),
+            figure(row, row.achieved),
+            _margin(row),
+            "" if row.met else "NOT KEPT",
+        )
+        for row in shown.itertuples()
+    ]
+    show_table(("Promise", "Required", "Achieved", "", ""), rows)
+    if len(shown) < len(service):
+        print(f"  and {len(service) - len(shown):,} more, with more to spare")
+
+
+def promise_name(row: Any) -> str:
+    scope = [name for name in (row.customer, row.criticality, row.part) if name]
+    return f"{row.target} ({', '.join(scope)})" if scope else str(row.target)
+
+
+def figure(row: Any, value: float) -> str:
+    """A fill rate or a mean wait, as the promise in `row` measures it."""
+    if isnan(value):
+        return "no demand"
+    return f"{value:.2%}" if row.measure == "fill_rate" else f"{value:,.2f} h"
+
+
+def _margin(row: Any) -> str:
+    return f"± {figure(row, row.half_width)}" if row.half_width > 0 else ""

@@ -1,0 +1,15 @@
+"""The built-in example: a made-up firm that services bottling and packing lines in north-western Europe."""
+
+from pathlib import Path
+
+from sparewise.case import Case
+from sparewise.reading import read_case
+
+__all__ = ["example_case"]
+
+FOLDER = Path(__file__).parent / "bottling"
+
+
+def example_case() -> Case:
+    """The case that `sparewise demo` plans."""
+    return read_case(FOLDER)

@@ -1,0 +1,3 @@
+"""Questions that take several plans."""
+
+__all__: list[str] = []

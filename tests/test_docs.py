@@ -1,0 +1,43 @@
+"""Runs the examples in the README and the manual.
+
+Each page runs top to bottom in an empty folder that holds a copy of the built-in case as `example`. Its `python`
+blocks share one namespace. In its `console` blocks, each line that starts with `$ sparewise` must exit with 0, or with
+N if it ends in `# exits with N`. Other blocks, such as `sh`, are not run.
+"""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+from sparewise.cli import app
+from sparewise.example import FOLDER
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(python|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda p: p.name
+)
+def test_examples_run(page, tmp_path, monkeypatch):
+    shutil.copytree(FOLDER, tmp_path / "example")
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for language, code in BLOCK.findall(page.read_text("utf-8")):
+        if language == "python":
+            exec(compile(code, page.name, "exec"), names)
+        for command in re.findall(r"^\$ sparewise (.*)", code.replace("\\\n", " "), re.MULTILINE):
+            status = re.search(r"# exits with (\d+)", command)
+            result = CliRunner().invoke(app, shlex.split(command, comments=True), catch_exceptions=False)
+            assert result.exit_code == (int(status[1]) if status else 0), f"{command}\n{result.output}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for link in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8")):
+        assert (page.parent / link).exists(), link
