@@ -49,7 +49,7 @@ class Case:
     targets = _TableView()
     stock = _TableView()
 
-    def __init__(self, *, settings: GivenSettings: TypeAlias = None, **tables: Any) -> None:
+    def __init__(self, *, settings: GivenSettings = None, **tables: Any) -> None:
         self._build(tables, [settings], Findings())
 
     @property
@@ -61,7 +61,7 @@ class Case:
         """Everything that was assumed in reading and completing the case."""
         return self._warnings
 
-    def replace(self, *, settings: GivenSettings: TypeAlias = None, **tables: Any) -> Self:
+    def replace(self, *, settings: GivenSettings = None, **tables: Any) -> Self:
         """A new case with these tables in place of its own (None removes one), and these settings on top of its own.
 
         Whatever was implied, lanes included, is derived anew.
