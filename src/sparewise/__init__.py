@@ -10,6 +10,7 @@ from sparewise._version import __version__ as __version__
 
 if TYPE_CHECKING:
     from sparewise.case import *  # noqa: F403
+    from sparewise.checking import *  # noqa: F403
     from sparewise.evaluation import *  # noqa: F403
     from sparewise.example import *  # noqa: F403
     from sparewise.planning import *  # noqa: F403
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     from sparewise.studies import *  # noqa: F403
 else:
     # Each package lists its public names. They load on first use, so that `sparewise --help` need not wait.
-    _PACKAGES = ("case", "reading", "example", "evaluation", "planning", "studies", "reporting")
+    _PACKAGES = ("case", "reading", "example", "checking", "evaluation", "planning", "studies", "reporting")
 
     def __getattr__(name: str) -> Any:
         packages = (import_module(f"sparewise.{package}") for package in _PACKAGES)

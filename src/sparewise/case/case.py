@@ -126,6 +126,11 @@ def given_settings(case: Case) -> dict[str, Any]:
     return dict(case._given_settings)
 
 
+def origins(case: Case) -> dict[str, Origin]:
+    """Where each table that came from a file was read."""
+    return dict(case._origins)
+
+
 def is_given(case: Case, table: str) -> bool:
     """Whether the table came with the case, and was not implied or derived."""
     return table in case._given and not case._given[table].empty

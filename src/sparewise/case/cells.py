@@ -56,7 +56,7 @@ def _checked_headers(table: Table, frame: pd.DataFrame, findings: Findings) -> p
     for name in absent:
         if table[name].required:
             fix = f"Add it, or rename the column that holds it ({some(unused)})" if unused else "Add it"
-            findings.fault(table.name, None, name, "this required column is missing", fix)
+            findings.unsettled(table.name, name, map(str, frame.columns), "this required column is missing", fix)
     if unused:
         findings.warn(f"{findings.file(table.name)}: columns not used: {some(unused, 20)}.")
     return frame

@@ -14,13 +14,19 @@ SHOWN_PER_KIND = 10
 
 @dataclass(frozen=True)
 class Fault:
-    """One fault. `row` is the file's own row number, or the index label of a pandas table."""
+    """One fault. `row` is the file's own row number, or the index label of a pandas table.
+
+    Where no header was found for `column`, or several were, `headers` lists the file's headers to choose from, and
+    `read_case(..., columns={f"{table}.{column}": header})` settles it.
+    """
 
     file: str
     row: int | None
     column: str | None
     problem: str
     fix: str
+    table: str = ""
+    headers: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         place = [self.file] if self.file else []
@@ -53,6 +59,7 @@ class Origin:
 
     file: str
     headers: Mapping[str, str] = field(default_factory=dict)
+    unused: tuple[str, ...] = ()
 
 
 class Findings:
@@ -69,7 +76,11 @@ class Findings:
     def fault(self, table: str, row: int | None, column: str | None, problem: str, fix: str) -> None:
         if column and table in self.origins:
             column = self.origins[table].headers.get(column, column)
-        self.faults.append(Fault(self.file(table), row, column, problem, fix))
+        self.faults.append(Fault(self.file(table), row, column, problem, fix, table))
+
+    def unsettled(self, table: str, column: str, headers: Iterable[str], problem: str, fix: str) -> None:
+        """A fault that the user settles by saying which of `headers` holds `column`."""
+        self.faults.append(Fault(self.file(table), None, column, problem, fix, table, tuple(headers)))
 
     def rows(self, table: str, cells: pd.Series, bad: Any, describe: Callable[[Any], tuple[str, str]]) -> None:
         """A fault for each of `cells` where `bad` holds. `describe` gives the problem and the fix for a value."""

@@ -28,8 +28,12 @@ def read_case(
         for label, sheet, frame in _frames(file):
             name = (file.stem if path.is_dir() else sheet).lower()
             if name in TABLES and name not in tables:
-                tables[name] = frame.rename(columns={header: column for column, header in (columns or {}).items()})
-                findings.origins[name] = Origin(label)
+                chosen = {header: column.removeprefix(f"{name}.") for column, header in (columns or {}).items()}
+                chosen = {header: column for header, column in chosen.items() if "." not in column}
+                tables[name] = frame.rename(columns=chosen)
+                pairs = list(zip(tables[name].columns, frame.columns, strict=True))
+                used = {column: header for column, header in pairs if column in TABLES[name].names}
+                findings.origins[name] = Origin(label, used, tuple(h for c, h in pairs if c not in used))
             else:
                 findings.warn(f"{label} was not used.")
     return case_from_files(tables, settings, findings)
