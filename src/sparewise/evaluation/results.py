@@ -1,6 +1,7 @@
 """What levels cost and achieve, as tables."""
 
 from dataclasses import dataclass, field
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -21,8 +22,16 @@ FILL_SLACK, WAIT_SLACK, EXACT_SLACK = 0.001, 0.01, 1e-9
 """By how much, beyond its noise, a simulated figure may fall short: in share served, and in share of a mean wait."""
 
 
+class Shown:
+    """A result that a notebook shows as its page."""
+
+    def _repr_html_(self) -> str:
+        # Reporting lies above this layer and is slow to load, so it is found by name, when a notebook asks.
+        return import_module("sparewise.reporting.output").for_notebook(self)
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Result:
+class Result(Shown):
     """Levels, with their service and cost. The input reference describes the tables' columns."""
 
     case: Case = field(repr=False)
