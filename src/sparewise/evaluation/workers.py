@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import pairwise
 from threading import Event
 from typing import Any, TypeVar
@@ -12,6 +13,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from sparewise.case.faults import refusal
+from sparewise.evaluation import cluster
 from sparewise.evaluation.kernels.compiling import Array
 
 Progress = Callable[[str, float | None], None]
@@ -22,10 +24,11 @@ Outcome = TypeVar("Outcome")
 
 @dataclass
 class Workers:
-    """Without a pool, the work is done in the calling thread."""
+    """Without a pool, the work is done in the calling thread. `client` is a Dask client, or None."""
 
     pool: ThreadPoolExecutor | None = None
     progress: Progress | None = None
+    client: Any = None
     stage: str = ""
     stopped: Event = field(default_factory=Event)
     """Set when the caller has given up, so that work still running in a thread ends soon."""
@@ -48,6 +51,13 @@ class Workers:
             self.tell(len(outcomes) / len(futures))
         return outcomes
 
+    def spread(self, function: Callable[..., Outcome], jobs: Iterable[tuple[Any, ...]]) -> list[Outcome]:
+        """Calls `function(workers, *job)` for jobs as large as a plan: side by side on a cluster, else in turn."""
+        if self.client is None:
+            return [function(self, *job) for job in jobs]
+        futures = [self.client.submit(_alone, partial(_with_job, function, job), pure=False) for job in jobs]
+        return cluster.gather(self.client, futures, self.tell)
+
     def _unless_stopped(self, function: Callable[..., Outcome], job: tuple[Any, ...]) -> Outcome:
         if self.stopped.is_set():
             raise CancelledError
@@ -55,17 +65,29 @@ class Workers:
 
 
 @contextmanager
-def start_workers(threads: int | None, progress: Progress | None) -> Iterator[Workers]:
+def start_workers(threads: int | None, progress: Progress | None, client: Any = None) -> Iterator[Workers]:
+    """`client` is a Dask client, or the address of a scheduler."""
     if threads is not None and threads < 1:
         raise refusal(f"there cannot be {threads} threads", "Use 1 or more")
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    pool = ThreadPoolExecutor(threads or cores, "sparewise")
-    workers = Workers(pool, progress)
-    try:
-        yield workers
-    finally:
-        workers.stopped.set()
-        pool.shutdown(wait=False, cancel_futures=True)
+    with cluster.connect(client) as connected:
+        if connected is not None:
+            cluster.check_workers(connected)
+        pool = ThreadPoolExecutor(threads or cores, "sparewise")
+        workers = Workers(pool, progress, connected)
+        try:
+            yield workers
+        finally:
+            workers.stopped.set()
+            pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _alone(call: Callable[[Workers], Outcome]) -> Outcome:
+    return call(Workers())
+
+
+def _with_job(function: Callable[..., Outcome], job: tuple[Any, ...], workers: Workers) -> Outcome:
+    return function(workers, *job)
 
 
 def pieces_of(work: Array, most: float) -> list[tuple[int, int]]:

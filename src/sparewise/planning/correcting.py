@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import Protocol
 
 import numpy as np
@@ -16,11 +17,22 @@ from sparewise.planning.verifying import Verifier
 
 log = logging.getLogger("sparewise")
 
-_EFFORTS = (0.06, 0.3, 1.0)
-"""The share of a full simulation in each round that plans anew. Later rounds only adjust."""
+_ROUGH_EFFORT = 0.3
+"""The share of a full simulation that a rough proposal gets."""
+_FAR, _NEAR, _SETTLED = 8e-3, 3e-3, 1e-4
+"""What a correction is worth, as a share of the cost, for it to call for a rough, a full or any new proposal."""
+_MOST_ANEW = 4
 _MOST_ROUNDS = 24
-_ERROR = 0.27
+_ERROR = 0.18
 """The standard error to aim at, as a share of the slack that a simulated figure has."""
+
+
+class Depth(Enum):
+    """A `ROUGH` proposal need not meet its aims exactly. One that only `ADJUSTS` changes as little as it can."""
+
+    ROUGH = auto()
+    FULL = auto()
+    ADJUSTS = auto()
 
 
 class Method(Protocol):
@@ -29,7 +41,7 @@ class Method(Protocol):
     prices: Array
     stuck: Array
 
-    def propose(self, aims: Array, anew: bool) -> Response: ...
+    def propose(self, aims: Array, depth: Depth) -> Response: ...
 
     def forget(self, promises: Array) -> None: ...
 
@@ -48,44 +60,54 @@ class Round:
 
 
 class Corrector:
-    """`ratio` is each promise's true usage over its approximate usage, as last seen."""
+    """`ratio` is each promise's true usage over its approximate usage, as last seen.
+
+    It must stay a `margin` below what is allowed, for noise. Aims lie a `leeway` further, so that a small error in
+    the approximation of a small change does not call for another round.
+    """
 
     def __init__(self, fleet: Fleet, method: Method, verifier: Verifier) -> None:
         self.fleet, self.method, self.verifier = fleet, method, verifier
         self.is_local = fleet.model.promises.is_local.to_numpy()
         self.ratio, self.margin = np.ones(len(self.is_local)), np.zeros(len(self.is_local))
-        self.warm = False
+        self.leeway, self.warm = np.zeros(len(self.is_local)), False
 
     def settle(self, goals: Goals) -> Round:
         """Leaves the fleet at the cheapest levels found that keep the promises with a margin for noise."""
-        workers, best, aims = self.fleet.workers, None, self.aims(goals)
-        # After an earlier plan the ratios are known well enough to skip the roughest round.
-        stage, self.warm = int(self.warm), True
+        workers, best, aims, late = self.fleet.workers, None, self.aims(goals), 0
+        failures = np.zeros(len(aims))
+        depth, self.warm, anew = Depth.FULL if self.warm else Depth.ROUGH, True, 0
         for number in range(1, _MOST_ROUNDS + 1):
             workers.begin(f"Round {number}: choosing levels")
-            response = self.method.propose(aims, stage < len(_EFFORTS))
+            response = self.method.propose(aims, depth)
             workers.begin(f"Round {number}: checking the promises")
-            effort = _EFFORTS[min(stage, len(_EFFORTS) - 1)]
-            now = self.measure(goals, response, effort)
-            precise, error = effort == 1 or now.totals.exact, np.sqrt(now.totals.variance)
-            beyond = now.usage - (0 if precise else 4 * error) > goals.allowed + EXACT_SLACK * goals.weight
-            if (hopeless := self.method.stuck & beyond).any():
+            now = self.measure(goals, response, _ROUGH_EFFORT if depth is Depth.ROUGH else 1.0)
+            precise = depth is not Depth.ROUGH or response.exact
+            doubt = EXACT_SLACK * goals.weight + (0 if precise else 4 * np.sqrt(now.totals.variance))
+            if (hopeless := self.method.stuck & (now.usage > goals.allowed + doubt)).any():
                 goals.give_up(hopeless, now.usage)
                 self.method.forget(hopeless)
-                aims, best, stage = self.aims(goals), None, min(stage, 1)
+                aims, best, depth, anew, late = self.aims(goals), None, Depth.FULL, 0, 0
                 continue
             self.margin[self.method.stuck] = 0
             passed = self.passed(goals, now)
-            log.debug(
-                "round %d: cost %.1f, %d promises passed, %d lines", number, now.cost, passed.sum(), now.totals.lines
-            )
+            log.debug("%s: cost %.0f, %d passed, %d lines", depth.name, now.cost, passed.sum(), now.totals.lines)
             if precise and not passed.any() and (best is None or now.cost < best.cost):
                 best = now
                 self.fleet.everyone(steps.keep)
-            earlier, aims = aims, self._next_aims(goals, now, aims, passed, stage - len(_EFFORTS))
-            if best is not None and (stage > len(_EFFORTS) or self._settled(now, earlier, aims)):
+            anew, late = anew + (depth is not Depth.ADJUSTS), late + (depth is Depth.ADJUSTS)
+            failures += passed * (late > 0)
+            earlier, aims = aims, self._next_aims(goals, now, aims, passed, failures if late else None)
+            worth = float(self.method.prices @ np.abs(aims - earlier)) / (abs(now.cost) + 1e-300)
+            # Without prices to go by, any aim that is eased for a family of its own may be worth a full round.
+            if (((self.method.prices == 0) & (aims > 1.01 * earlier)) & (response.usage > 0.5 * earlier)).any():
+                worth = max(worth, _NEAR)
+            if best is not None and (late or worth < _SETTLED or (anew >= _MOST_ANEW and worth >= _NEAR)):
                 break
-            stage += 1
+            if depth is Depth.ROUGH:
+                depth = Depth.ROUGH if worth > _FAR and anew < _MOST_ANEW - 1 else Depth.FULL
+            elif worth < _NEAR or anew >= _MOST_ANEW:
+                depth = Depth.ADJUSTS
         if best is None or best is now:
             return now
         self.fleet.everyone(steps.go_back)
@@ -99,27 +121,23 @@ class Corrector:
         )
         totals = self.verifier.run(np.maximum(errors, 0.05 * goals.slack), effort, fresh)
         error = np.sqrt(totals.variance * effort)
-        self.margin = 0.4 * error + np.maximum(np.where(self.is_local, 3.2, 2.6) * error - 0.85 * goals.slack, 0)
+        self.margin = np.maximum(np.where(self.is_local, 3.3, 2.8) * error - 0.8 * goals.slack, 0)
+        self.leeway = np.where(self.is_local | (error == 0), 0, np.minimum(0.1 * goals.slack, 0.01 * goals.allowed))
         return Round(response, totals, totals.usage - goals.floor)
 
     def passed(self, goals: Goals, now: Round) -> Array:
         return now.usage + self.margin > goals.allowed + 0.5 * EXACT_SLACK * goals.weight
 
     def aims(self, goals: Goals, margin: bool = True) -> Array:
-        return np.maximum(goals.allowed - margin * self.margin, 0.3 * goals.allowed) / self.ratio
+        return np.maximum(goals.allowed - margin * (self.margin + self.leeway), 0.3 * goals.allowed) / self.ratio
 
-    def _next_aims(self, goals: Goals, now: Round, aims: Array, passed: Array, late: int) -> Array:
-        """In `late` rounds no aim is eased, and a passed promise is pressed ever harder, so that the rounds end."""
+    def _next_aims(self, goals: Goals, now: Round, aims: Array, passed: Array, failures: Array | None) -> Array:
+        """Once `failures` are counted no aim is eased, and a passed promise is pressed ever harder, so rounds end."""
         guide, error = np.maximum(now.response.usage, 0), np.sqrt(now.totals.variance)
         little = error + 1e-3 * goals.allowed + 1e-300
         self.ratio = np.clip((np.maximum(now.usage, 0) + little) / (guide + little), 0.05, 200)
         wanted = self.aims(goals)
-        if late >= 0:
-            wanted = np.minimum(wanted - passed * (0.3 * error + 0.002 * late**2 * goals.allowed) / self.ratio, aims)
+        if failures is not None:
+            wanted = np.minimum(wanted - passed * 0.002 * (failures - 1) ** 3 * goals.allowed / self.ratio, aims)
         wanted = np.where(passed, np.minimum(wanted, guide * (1 - 1e-6)), wanted)
         return np.maximum(wanted, 1e-3 * goals.allowed / self.ratio)
-
-    def _settled(self, now: Round, earlier: Array, aims: Array) -> bool:
-        """Whether the new aims are worth no other round."""
-        eased = self.is_local & (aims > 1.01 * earlier) & (now.response.usage > 0)
-        return not eased.any() and float(self.method.prices @ np.abs(aims - earlier)) <= 1e-4 * abs(now.cost)

@@ -4,8 +4,8 @@ The core is a weighted sample, small enough for the master problem to hold each 
 the prices, and takes up what is left over. Followers only answer to prices.
 """
 
-from collections.abc import Callable, Sequence
-from typing import Any, Protocol
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from sparewise.evaluation.ragged import sums
 from sparewise.evaluation.results import Totals
 from sparewise.evaluation.workers import Workers
 from sparewise.planning import shard as steps
+from sparewise.planning.hosts import Cluster, Pending, Step, Threads
 from sparewise.planning.shard import Response, Shard, new_shard
 
 CORE_FAMILIES = 2_000
@@ -26,29 +27,9 @@ _THIN = 40
 _TILT = 0.04
 """Each family sees prices off by up to this share, so that equal parts do not all change at the same price."""
 
-Step = Callable[..., tuple[Shard, Any]]
-
-
-class Hosts(Protocol):
-    """Where followers live."""
-
-    def apply(self, step: Step, arguments: Sequence[tuple[Any, ...]]) -> list[Any]:
-        """Has each follower take the step with its own arguments, and returns what each reports."""
-
-
-class Threads:
-    def __init__(self, shards: list[Shard], workers: Workers) -> None:
-        self.shards, self.workers = shards, workers
-
-    def apply(self, step: Step, arguments: Sequence[tuple[Any, ...]]) -> list[Any]:
-        alone = Workers(stopped=self.workers.stopped)
-        done = self.workers.map(step, [(shard, alone, *own) for shard, own in zip(self.shards, arguments, strict=True)])
-        self.shards = [shard for shard, _ in done]
-        return [report for _, report in done]
-
 
 class Fleet:
-    """`weights` says how many families each one in the core stands for."""
+    """`weights` says how many families each one in the core stands for. `start` is a stock array to search from."""
 
     def __init__(
         self,
@@ -57,7 +38,7 @@ class Fleet:
         *,
         sample: bool = True,
         chains: bool = True,
-        host: Callable[[list[Shard], Workers], Hosts] = Threads,
+        start: Array | None = None,
     ) -> None:
         self.model, self.workers, families = model, workers, model.families
         chance = _core_chances(model) if sample else np.ones(len(families))
@@ -72,11 +53,14 @@ class Fleet:
             own = families.take(members)
             if count:
                 own.arrays.families["tilt"] = 1 + _TILT * own.arrays.families["key"] / 2.0**63
-            return new_shard(own, min(work, 2e7), chain_work)
+            shard = new_shard(own, min(work, 2e7), chain_work)
+            if start is not None:
+                shard.stock[:], shard.jobs["cold"] = start[families.indices("part", members)], False
+            return shard
 
         self.core, *followers = workers.map(make, [(members,) for members in self.members])
         self.promises = [shard.promises for shard in (self.core, *followers)]
-        self.hosts = host(followers, workers)
+        self.hosts = (Threads if workers.client is None else Cluster)(followers, workers)
 
     @property
     def has_followers(self) -> bool:
@@ -84,13 +68,15 @@ class Fleet:
 
     def followers(self, step: Step, *vectors: Array, constants: tuple[Any, ...] = ()) -> list[Any]:
         """Each follower takes the step, with its own entries of the `vectors` over all promises."""
-        return self.hosts.apply(step, [(*(vector[own] for vector in vectors), *constants) for own in self.promises[1:]])
+        return self._start(step, vectors, constants)()
 
     def everyone(self, step: Step, *vectors: Array, constants: tuple[Any, ...] = ()) -> list[Any]:
-        self.core, report = step(
-            self.core, self.workers, *(vector[self.core.promises] for vector in vectors), *constants
-        )
-        return [report, *self.followers(step, *vectors, constants=constants)]
+        finish, own = self._start(step, vectors, constants), [vector[self.core.promises] for vector in vectors]
+        self.core, report = step(self.core, self.workers, *own, *constants)
+        return [report, *finish()]
+
+    def _start(self, step: Step, vectors: Sequence[Array], constants: tuple[Any, ...]) -> Pending:
+        return self.hosts.start(step, [(*(vector[own] for vector in vectors), *constants) for own in self.promises[1:]])
 
     def gather(self, vectors: Sequence[Array], first: int = 0) -> Array:
         """The sum over all promises of the shards' own vectors, starting with shard `first`."""
@@ -105,6 +91,7 @@ class Fleet:
             self.gather([one.premiums for one in responses], first),
             sum(one.cost for one in responses),
             sum(one.capital for one in responses),
+            all(one.exact for one in responses),
             all(one.proved for one in responses),
         )
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from sparewise.evaluation.kernels.compiling import Array
 from sparewise.planning import shard as steps
+from sparewise.planning.correcting import Depth
 from sparewise.planning.fleet import Fleet
 from sparewise.planning.kernels.greedy import ENTRY, GOAL, add_pieces
 from sparewise.planning.shard import Response
@@ -19,10 +20,10 @@ class Greedy:
         self.prices, self.stuck = np.zeros(count), np.zeros(count, bool)
         self.cheapest = self._add(fleet.core.stock, np.zeros(0, GOAL))
 
-    def propose(self, aims: Array, anew: bool) -> Response:
-        """Runs the whole algorithm `anew`, or else goes on adding to the present levels."""
+    def propose(self, aims: Array, depth: Depth) -> Response:
+        """Runs the whole algorithm anew; to adjust, it goes on adding to the present levels."""
         fleet, promises = self.fleet, self.fleet.model.promises.iloc[self.fleet.core.promises]
-        if anew:
+        if depth is not Depth.ADJUSTS:
             fleet.core = steps.with_stock(fleet.core, self.cheapest, fleet.workers)
         goals = np.zeros(len(promises), GOAL)
         goals["of_one_part"] = promises.is_local

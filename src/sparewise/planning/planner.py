@@ -1,40 +1,49 @@
 """A planner for one model. It can be asked again with other figures, and then starts from what it knows."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from sparewise.case.faults import refusal, suggest
 from sparewise.evaluation.evaluating import check_lines
 from sparewise.evaluation.kernels.compiling import Array
 from sparewise.evaluation.model import Model
+from sparewise.evaluation.promises import SCOPE
 from sparewise.evaluation.results import result_fields, service_table
 from sparewise.evaluation.warming import compile_evaluators, compile_now
 from sparewise.evaluation.workers import Workers
 from sparewise.planning.correcting import Corrector, Round
-from sparewise.planning.fleet import Fleet, Hosts, Threads
+from sparewise.planning.fleet import Fleet
 from sparewise.planning.goals import Goals, explain_unkept
 from sparewise.planning.greedy import Greedy
 from sparewise.planning.kernels import greedy, market, pricing
 from sparewise.planning.polishing import polish
 from sparewise.planning.pricing import Pricing
 from sparewise.planning.results import Plan
-from sparewise.planning.shard import Shard
 from sparewise.planning.verifying import Verifier
 
 METHODS = ("best", "greedy")
 _FINAL_EFFORT = 0.5
+_KEY = [*SCOPE, "mean_wait", "pieces"]
+
+
+@dataclass(frozen=True)
+class Start:
+    """What a planner has learnt, by name, for the planner of a similar case to start from."""
+
+    promises: pd.DataFrame
+    levels: pd.DataFrame
 
 
 @dataclass(frozen=True)
 class Options:
-    """`lines` is the most that one simulation may take. `host` says where the followers of a large case live."""
+    """`lines` is the most that one simulation may take."""
 
     method: str = "best"
     seed: int = 0
     lines: int | None = None
-    host: Callable[[list[Shard], Workers], Hosts] = Threads
+    start: Start | None = None
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:
@@ -44,14 +53,37 @@ class Options:
 
 class Planner:
     def __init__(self, model: Model, workers: Workers, options: Options) -> None:
-        method, seed, lines, host = options.method, options.seed, options.lines, options.host
+        method, seed, lines = options.method, options.seed, options.lines
+        start = options.start if method == "best" else None
         self.model, self.workers, self.name, self.seed = model, workers, method, seed
         _compile(model, workers, method)
         workers.begin("Preparing")
-        self.fleet = Fleet(model, workers, sample=method == "best", chains=method == "best", host=host)
+        stock = None
+        if start:
+            case, levels = model.case, start.levels
+            stock = model.stock_array(
+                levels[levels.part.isin(case.parts.part) & levels.warehouse.isin(case.warehouses.warehouse)]
+            )
+        self.fleet = Fleet(model, workers, sample=method == "best", chains=method == "best", start=stock)
         self.method = Pricing(self.fleet) if method == "best" else Greedy(self.fleet)
         budget = lines or 20_000_000 + 300 * len(model.families) + 4_000 * int(model.promises.is_local.sum())
         self.corrector = Corrector(self.fleet, self.method, Verifier(self.fleet, seed, budget))
+        if start:
+            self._recall(start.promises)
+
+    def start(self) -> Start:
+        learnt = {
+            "price": self.method.prices,
+            "ratio": self.corrector.ratio,
+            "noise": self.corrector.verifier.noisiness,
+        }
+        return Start(self.model.promises[_KEY].assign(**learnt), self.model.levels_table(self.fleet.stock()))
+
+    def _recall(self, earlier: pd.DataFrame) -> None:
+        known = self.model.promises[_KEY].merge(earlier.drop_duplicates(_KEY), how="left", on=_KEY)
+        found = known.price.notna().to_numpy()
+        self.method.prices[found], self.corrector.ratio[found] = known.price[found], known.ratio[found]
+        self.corrector.verifier.noisiness[found], self.corrector.warm = known.noise[found], bool(found.all())
 
     def solve(
         self, required: Array | None = None, miss_factor: float | Array = 1.0, notes: tuple[str, ...] = ()

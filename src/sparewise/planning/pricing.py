@@ -9,6 +9,7 @@ from sparewise.evaluation.kernels.compiling import Array
 from sparewise.planning import rounding
 from sparewise.planning import shard as steps
 from sparewise.planning.columns import Choices, Columns, apply_alternatives
+from sparewise.planning.correcting import Depth
 from sparewise.planning.fleet import Fleet
 from sparewise.planning.master import Problem, Relaxed, relax
 from sparewise.planning.shard import Response
@@ -36,17 +37,18 @@ class Pricing:
         self.sampling = sampled / promises.weight.to_numpy()[self.own]
         self.alternatives = int(np.clip(3_000 // len(families), 5, 48))
 
-    def propose(self, aims: Array, anew: bool) -> Response:
-        """Unless asked to start `anew`, it changes the present levels as little as it can."""
+    def propose(self, aims: Array, depth: Depth) -> Response:
         fleet, limits = self.fleet, np.where(self.is_local, aims, np.inf)
-        if not anew:
+        if depth is Depth.ADJUSTS:
             self.followers = fleet.joint_response(fleet.followers(steps.mend, self.prices, limits), 1)
-            anew = not self._adjust(aims)
-        if anew:
-            relaxed = self._find_prices(aims)
-            if fleet.has_followers:
-                relaxed = self._clear(aims, self._left(aims), np.ones(len(fleet.weights)), relaxed.prices)
-            self._take(rounding.choose(relaxed.programme.problem, relaxed))
+        if depth is not Depth.ADJUSTS or not self._adjust(aims):
+            relaxed = self._find_prices(aims, depth is Depth.ROUGH)
+            if depth is Depth.ROUGH and not (fleet.core.guided.exact.all() and self.followers.exact):
+                self._take(relaxed.programme.rounded(relaxed.shares))
+            else:
+                if fleet.has_followers:
+                    relaxed = self._clear(aims, self._left(aims), np.ones(len(fleet.weights)), relaxed.prices, _GAP)
+                self._take(rounding.choose(relaxed.programme.problem, relaxed))
         response = fleet.joint_response([steps.response_of(fleet.core)]).plus(self.followers)
         self.stuck = (response.usage > aims * (1 + 1e-9)) & (
             self.is_local | (self.prices >= 0.99 * _HIGHEST * self.first_prices)
@@ -67,14 +69,17 @@ class Pricing:
         self.capital_price = price
         self.fleet.everyone(steps.price_investment, constants=(price,))
 
-    def _find_prices(self, aims: Array) -> Relaxed:
+    def _find_prices(self, aims: Array, rough: bool) -> Relaxed:
         fleet, own, limits = self.fleet, self.own, np.where(self.is_local, aims, np.inf)
         if not len(self.columns):
             self._feel_for_prices(aims)
         elif len(self.columns) > 40 * len(fleet.weights) + 5_000:
             self._prune(aims)
-        for _ in range(6):
-            relaxed = self._clear(aims, aims[own] * self.sampling, fleet.weights, self.prices[own])
+        rough &= not fleet.core.guided.exact.all()
+        for _ in range(1 if rough else 6):
+            relaxed = self._clear(
+                aims, aims[own] * self.sampling, fleet.weights, self.prices[own], _GAP * (10 if rough else 1)
+            )
             self.prices[own] = relaxed.prices
             if not fleet.has_followers:
                 break
@@ -96,12 +101,14 @@ class Pricing:
         arrays, least = families.arrays, 1e-3 * fleet.model.promises.weight.to_numpy()[own]
         piece = arrays.parts["price"] * arrays.warehouses["holding_rate"].mean() + arrays.parts["storage_cost"]
         stake = families.per_family("part", piece * arrays.parts["mean_size"]) * fleet.weights
-        stake += 0.1 * np.abs(measuring.compute(families, fleet.core.stock, fleet.workers).cost) * fleet.weights
+        fleet.core = steps.with_stock(fleet.core, fleet.core.stock, fleet.workers)
+        stake += 0.1 * np.abs(fleet.core.guided.cost) * fleet.weights
         share = np.minimum(arrays.slots["weight"] / families.rates[families.slot_family], 1)
         at_stake = fleet.core.per_promise(stake[families.slot_family] * share) + 1e-3
         self.first_prices[own] = 0.05 * at_stake / np.maximum(aims[own], least) * ~self.is_local[own]
-        prices = self.first_prices[own]
-        for step in range(6 if prices.any() else 1):
+        recalled = self.prices.any()
+        prices = self.prices[own] if recalled else self.first_prices[own]
+        for step in range(0 if recalled or not prices.any() else 6):
             self._generate(aims, prices, fleet.weights, 0)
             usage = fleet.core.per_promise(
                 fleet.core.avoidable(fleet.core.guided) * fleet.weights[families.slot_family]
@@ -110,7 +117,7 @@ class Pricing:
             prices = prices * np.clip(ratio, 0.2, 5) ** (1 if step < 3 else 0.7)
         self.prices[own] = np.minimum(prices, _HIGHEST * self.first_prices[own])
 
-    def _clear(self, aims: Array, allowed: Array, weights: Array, prices: Array) -> Relaxed:
+    def _clear(self, aims: Array, allowed: Array, weights: Array, prices: Array, gap: float) -> Relaxed:
         """Column generation. Prices may rise only so far in a round, which keeps them from swinging."""
         first, reach, shared = self.first_prices[self.own], np.full(len(prices), 3.0), ~self.is_local[self.own]
         self._generate(aims, prices, weights, self.alternatives)
@@ -122,7 +129,7 @@ class Pricing:
             capped = shared & (prices >= 0.999 * ceiling) & (ceiling < _HIGHEST * first)
             reach = np.where(capped, 2 * reach, 3.0)
             if not shared.any() or (
-                self._generate(aims, prices, weights, self.alternatives) <= _GAP and not capped.any()
+                self._generate(aims, prices, weights, self.alternatives) <= gap and not capped.any()
             ):
                 break
         return relax(self._problem(aims, allowed, weights, ceiling), prices) if shared.any() else relaxed

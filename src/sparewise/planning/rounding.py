@@ -109,9 +109,9 @@ def _dive(relaxed: Relaxed) -> Array:
         mixed = (shares > 1e-6) & (shares < 1 - 1e-6)
         stake = sums(programme.family[mixed], lumps[mixed], len(programme.base))
         chosen, families = programme.rounded(shares), np.flatnonzero(stake)
-        if stake.sum() <= 1e-5 * abs(relaxed.value):
+        if stake.sum() <= 3e-4 * abs(relaxed.value):
             return chosen
-        settled = families[np.argsort(-stake[families], kind="stable")[: len(families) // 8 + 1]]
+        settled = families[np.argsort(-stake[families], kind="stable")[: len(families) // 5 + 1]]
         at = np.flatnonzero(np.isin(programme.family, settled)).astype(np.int32)
         taken = (programme.others[at] == chosen[programme.family[at]]).astype(float)
         programme.highs.changeColsBounds(len(at), at, taken, taken)

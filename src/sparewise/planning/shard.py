@@ -54,18 +54,21 @@ class Shard:
 
 
 class Response(NamedTuple):
-    """By the approximation. `capital` is the investment at its price; `proved` if no family could do better."""
+    """By the approximation, which may be `exact`.
+
+    `capital` is the investment at its price; `proved` if no family could do better."""
 
     usage: Array
     premiums: Array
     cost: float
     capital: float
+    exact: bool
     proved: bool
 
     def plus(self, other: "Response") -> "Response":
-        usage, premiums = self.usage + other.usage, self.premiums + other.premiums
+        amounts = (self.usage + other.usage, self.premiums + other.premiums, self.cost + other.cost)
         return Response(
-            usage, premiums, self.cost + other.cost, self.capital + other.capital, self.proved and other.proved
+            *amounts, self.capital + other.capital, self.exact and other.exact, self.proved and other.proved
         )
 
 
@@ -120,6 +123,7 @@ def response_of(shard: Shard) -> Response:
         shard.per_promise(shard.premiums),
         float(shard.guided.costs.sum()),
         float(capital and capital * shard.families.investment(shard.stock).sum()),
+        bool(shard.guided.exact.all()),
         bool(shard.jobs["proved"].all()),
     )
 

@@ -104,16 +104,38 @@ def _next_hold_backs(layout: Layout) -> bool:
 
 @inner
 def _bound_terms(layout: Layout, prices: Span, terms: Span, ample: int) -> float:
-    """Returns the cost with every line on its cheapest option, and fills in what each point adds to that at least.
+    """Returns the cost with every line on its cheapest option, and fills in what each point adds to that at least."""
+    from_fed = _floor(layout, prices, terms, True)
+    floor = _floor(layout, prices, terms, False)
+    if from_fed > floor:
+        floor = _floor(layout, prices, terms, True)
+    for at in range(len(terms)):
+        point, level = layout.points[at], layout.points[at].min_level
+        terms[at].least = _bound(layout, terms, at, level)
+        while level < min(point.max_level, ample) and _holding(layout, terms, at, level) < terms[at].least:
+            level += 1
+            terms[at].least = min(terms[at].least, _bound(layout, terms, at, level))
+    return floor
 
-    A point blocks at least as often as it would with only the lines that come to it first. Cross-replenishment
-    earns back at most once for each line that the substitute serves.
+
+@inner
+def _floor(layout: Layout, prices: Span, terms: Span, from_fed: bool) -> float:
+    """A point blocks at least as often as it would with only the lines that come to it first.
+
+    What cross-replenishment earns back is bounded in two ways: by one piece for each line that the substitute
+    serves (`from_fed`), or by the pieces that cross if there is always room.
     """
     floor = 0.0
-    for point in layout.points:
+    for term in terms:
+        term.own_load = term.regret = term.most_load = term.credit = 0.0
+    for at in range(len(terms)):
+        point = layout.points[at]
         if point.cross_to >= 0:
             credit = point.cross_credit + layout.points[point.cross_to].resupply_cost
-            terms[point.cross_to].credit = max(terms[point.cross_to].credit, credit)
+            if from_fed:
+                terms[point.cross_to].credit = max(terms[point.cross_to].credit, credit)
+            else:
+                terms[at].credit = credit * point.cross_share / (1 - point.cross_share + 1e-12)
     for stream in layout.streams:
         cheapest = later = inf
         for index in range(stream.stockout, stream.first_option - 1, -1):
@@ -126,12 +148,6 @@ def _bound_terms(layout: Layout, prices: Span, terms: Span, ample: int) -> float
         if first.point >= 0 and first.tied == 1 and not layout.points[first.point].is_fed:
             terms[first.point].own_load += stream.rate * layout.points[first.point].lead_days / YEAR
             terms[first.point].regret += stream.rate * (later - cheapest)
-    for at in range(len(terms)):
-        point, level = layout.points[at], layout.points[at].min_level
-        terms[at].least = _bound(layout, terms, at, level)
-        while level < min(point.max_level, ample) and _holding(layout, terms, at, level) < terms[at].least:
-            level += 1
-            terms[at].least = min(terms[at].least, _bound(layout, terms, at, level))
     return floor
 
 

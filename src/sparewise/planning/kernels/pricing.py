@@ -7,9 +7,10 @@ import numpy as np
 from sparewise.evaluation.kernels.compiling import Array, kernel
 from sparewise.evaluation.kernels.lattice import is_lattice
 from sparewise.evaluation.kernels.layout import lay_out, source_of, store_stock
-from sparewise.evaluation.kernels.records import KINDS, Arrays
+from sparewise.evaluation.kernels.records import KINDS, LEVEL, Arrays
 from sparewise.evaluation.kernels.sites import formulas_hold, stands_alone
 from sparewise.evaluation.kernels.spans import new_arena, release, view, zeros
+from sparewise.evaluation.kernels.tally import clear
 from sparewise.planning.kernels.descent import new_search
 from sparewise.planning.kernels.enumerating import MOST_POINTS, enumerate_levels
 from sparewise.planning.kernels.margins import price_options
@@ -36,6 +37,10 @@ def answer(arrays: Arrays, stock: Array, terms: Array, jobs: Array, alternatives
             limited |= slot.limit < inf
         for point in layout.points:
             crossing |= point.is_fed
+            point.level, point.hold_back = (
+                min(max(point.level, point.min_level), point.max_level),
+                point.hold_back * point.may_hold_back,
+            )
         for alternative in bid.alternatives:
             alternative.regret, alternative.cell = inf, -1
         alone = stands_alone(layout) and (len(layout.points) == 1 or not limited)
@@ -56,5 +61,8 @@ def answer(arrays: Arrays, stock: Array, terms: Array, jobs: Array, alternatives
             if each:
                 list_alternatives(layout, mesh, bid, search)
         if move:
+            clear(source.stock)
+            for limit in source.limits:
+                source.stock[2 * (limit.part * len(source.warehouses) + limit.warehouse) + LEVEL] = limit.min_level
             store_stock(layout, source.stock)
         release(arena)
