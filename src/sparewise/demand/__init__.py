@@ -1,5 +1,6 @@
 """History to rates and order sizes."""
 
+from sparewise.demand.describing import describe
 from sparewise.demand.estimate import with_estimates
 
-__all__ = ["with_estimates"]
+__all__ = ["describe", "with_estimates"]

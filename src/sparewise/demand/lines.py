@@ -1,49 +1,66 @@
-"""The order lines that a history holds, and the span of time that they cover."""
-
-from dataclasses import dataclass
+"""The order lines that a history holds: no planned ones, and returns taken off."""
 
 import numpy as np
 import pandas as pd
 
-from sparewise.case import Settings
-from sparewise.case.faults import refusal
+from sparewise.case import Case
+from sparewise.case.cells import positions
+from sparewise.demand.span import Array, Span, history_span
 
+__all__ = ["Span", "coded", "history_span", "order_lines", "outsize"]
 
-@dataclass(frozen=True)
-class Span:
-    """From the start of `first` to the end of `last`."""
-
-    first: pd.Timestamp
-    last: pd.Timestamp
-
-    @property
-    def years(self) -> float:
-        return ((self.last - self.first).days + 1) / 365
-
-
-def history_span(history: pd.DataFrame, settings: Settings) -> Span:
-    """The span that the settings give, else the history's own in whole periods: months, weeks or days."""
-    days = pd.DatetimeIndex(history.date.dt.normalize().unique())
-    first, last = days.min(), days.max()
-    if days.is_month_start.all() or days.is_month_end.all():
-        first, last = first.replace(day=1), last + pd.offsets.MonthEnd(0)
-    elif len(days) > 1 and days.dayofweek.nunique() == 1:
-        last += pd.Timedelta(days=6)
-    span = Span(pd.Timestamp(settings.history_from or first), pd.Timestamp(settings.history_to or last))
-    if span.first > span.last:
-        raise refusal("the history has no day between history_from and history_to", "Correct them", "settings")
-    return span
+_DUST = 1e-7
+OUTSIZE_OVER_USUAL, OUTSIZE_OVER_NEXT = 20, 5
+_LINES_TO_KNOW_THE_USUAL = 4
 
 
 def order_lines(history: pd.DataFrame, span: Span) -> pd.DataFrame:
-    """Unplanned lines within the span, by date, in whole pieces and with returns taken off the latest earlier lines."""
-    inside = history.date.between(span.first, span.last + pd.Timedelta(days=1), inclusive="left")
-    lines = history[inside & ~history.planned].sort_values("date", kind="stable").reset_index(drop=True)
-    quantity = lines.quantity.to_numpy(copy=True)
-    returned = lines[lines.part.isin(lines.part[quantity < 0])]
-    for rows in returned.groupby("part").groups.values():
-        owed = 0.0
-        for row in rows[::-1]:
-            left = quantity[row] - owed
-            quantity[row], owed = max(left, 0), max(-left, 0)
-    return lines.assign(quantity=np.ceil(quantity - 1e-9))[quantity > 1e-9].reset_index(drop=True)
+    """Unplanned lines within the span, in whole pieces, by date and within a date as listed.
+
+    A return comes off the part's latest earlier lines: its own customer's first, and then anyone's.
+    """
+    lines = history[span.holds(history.date) & ~history.planned]
+    # A day's returns come last, so that they find their line whichever way the file is sorted.
+    lines = lines.take(np.lexsort((lines.quantity < 0, lines.date)))
+    quantity = lines.quantity.to_numpy(float, copy=True)
+    if (quantity < 0).any():
+        concerned = np.flatnonzero(positions(lines.part, lines.part[quantity < 0].unique()) >= 0)
+        for keys in (["part", "customer"], ["part"]):
+            groups = lines[keys].take(concerned).groupby(keys, sort=False).ngroup().to_numpy()
+            quantity[concerned] = _netted(quantity[concerned], groups)
+    return lines.assign(quantity=np.ceil(quantity - _DUST))[quantity > _DUST].reset_index(drop=True)
+
+
+def coded(case: Case, lines: pd.DataFrame) -> pd.DataFrame:
+    """`lines` with each part and customer given by its place in the case's tables."""
+    return lines.assign(
+        part=positions(lines.part, case.parts.part).astype(np.int64),
+        customer=positions(lines.customer, case.customers.customer).astype(np.int64),
+    )
+
+
+def outsize(lines: pd.DataFrame) -> Array:
+    """Which lines dwarf both their part's median and its next largest line."""
+    found = np.zeros(len(lines), bool)
+    large = lines.part[lines.quantity >= OUTSIZE_OVER_USUAL].unique()
+    rows = np.flatnonzero(lines.part.isin(large))
+    rows = rows[np.argsort(lines.quantity.to_numpy()[rows], kind="stable")]
+    quantity = lines.quantity.take(rows)
+    of_part = quantity.groupby(lines.part.take(rows), sort=False)
+    leaps = (quantity >= OUTSIZE_OVER_USUAL * of_part.transform("median")) & (
+        quantity >= OUTSIZE_OVER_NEXT * of_part.shift()
+    )
+    above_leap = leaps.groupby(lines.part.take(rows), sort=False).cummax()
+    found[rows] = above_leap & (of_part.cumcount() >= _LINES_TO_KNOW_THE_USUAL - 1)
+    return found
+
+
+def _netted(quantity: Array, groups: Array) -> Array:
+    """What is left of each line, and of each return that finds no earlier line in its group."""
+    return _unmatched(quantity[::-1], groups[::-1])[::-1] - _unmatched(-quantity, groups)
+
+
+def _unmatched(amounts: Array, groups: Array) -> Array:
+    """What is left of each positive amount once the negative ones before it are made good."""
+    record = pd.Series(amounts).groupby(groups).cumsum().clip(lower=0).groupby(groups).cummax()
+    return (record - record.groupby(groups).shift(fill_value=0)).to_numpy()

@@ -1,0 +1,1 @@
+"""Real order lines through the simulator."""

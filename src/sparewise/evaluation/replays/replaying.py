@@ -1,0 +1,165 @@
+"""`replay`: the service that given levels would have given to real order lines."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sparewise.case import Case
+from sparewise.case.case import checked_table
+from sparewise.case.faults import counted, refusal
+from sparewise.demand import with_estimates
+from sparewise.demand.lines import coded, order_lines
+from sparewise.demand.span import Span, history_span
+from sparewise.evaluation import measuring
+from sparewise.evaluation.kernels.compiling import Array
+from sparewise.evaluation.kernels.records import HOLDING, IN_TIME
+from sparewise.evaluation.model import Model, build_model
+from sparewise.evaluation.promises import with_promise
+from sparewise.evaluation.ragged import sums
+from sparewise.evaluation.replays.costs import line_costs
+from sparewise.evaluation.replays.misses import misses_table
+from sparewise.evaluation.replays.running import Outcome, run_lines
+from sparewise.evaluation.replays.scoring import Scorer
+from sparewise.evaluation.results import Shown, service_table
+from sparewise.evaluation.warming import compile_evaluators
+from sparewise.evaluation.workers import Progress, start_workers
+
+_KIND = ["target", "within_hours", "measure", "count"]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Replay(Shown):
+    """The result of `replay`. The manual's page on history describes the tables' columns."""
+
+    case: Case = field(repr=False)
+    seed: int
+    levels: pd.DataFrame = field(repr=False)
+    first_day: pd.Timestamp
+    last_day: pd.Timestamp
+    lines: int
+    """How many lines counted."""
+    without_delay: float
+    """The share of them that waited no longer than their first-rank lanes take."""
+    service: pd.DataFrame = field(repr=False)
+    """The rows of a plan's `service`, in the same order, and then any promise that only these lines bring about."""
+    months: pd.DataFrame = field(repr=False)
+    misses: pd.DataFrame = field(repr=False)
+    costs: dict[str, float]
+    """Per year. Holding is the model's for these levels; the rest is what the lines caused."""
+    investment: float
+    warnings: tuple[str, ...] = field(repr=False)
+
+    @property
+    def cost_per_year(self) -> float:
+        return sum(self.costs.values())
+
+    @property
+    def targets_met(self) -> bool:
+        return bool(self.service.met.all())
+
+
+def replay(
+    case: Case,
+    levels: Any = None,
+    history: Any = None,
+    *,
+    fill_rate: float | None = None,
+    within_hours: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Replay:
+    """Runs real order lines against `levels`, a `stock` table. The default is the case's own.
+
+    Without `history`, the case's own lines count, and shelves start full. With one, only its lines count, and the
+    case's earlier lines warm the shelves up. `fill_rate` and `within_hours` replace the targets, as in `plan`.
+    """
+    table = case.stock if levels is None else checked_table(case, "stock", levels)
+    if table.level.isna().all() and (levels is None or len(table)):
+        raise refusal("there are no levels to replay", "Give levels, or add a level column to the stock table")
+    with start_workers(threads, progress) as workers:
+        workers.begin("Preparing")
+        lines, span, notes = _lines(case, history)
+        promised, told = with_promise(case, fill_rate, within_hours)
+        model = build_model(with_estimates(promised)[0])
+        stock, lines = model.stock_array(table), coded(model.case, lines)
+        compile_evaluators(model.families, workers)
+        whole = run_lines(model, stock, lines, seed, workers)
+        holding = float(measuring.compute(model.families, stock, workers).costs[:, HOLDING].sum())
+    first = int((lines.date < span.first).sum())
+    lines, outcome = lines[first:], Outcome(whole.wait[first:], whole.warehouse[first:], whole.served_by[first:])
+    prompt = model.families.arrays.customers["prompt_hours"][lines.customer]
+    service, months, window = _service(model, lines, outcome.wait, span)
+    costs = {kind: cost / span.years for kind, cost in line_costs(model, lines, outcome).items()}
+    return Replay(
+        case=model.case,
+        seed=seed,
+        levels=model.levels_table(stock),
+        first_day=span.first,
+        last_day=span.last,
+        lines=len(lines),
+        without_delay=float((outcome.wait <= prompt + IN_TIME).mean()),
+        service=service,
+        months=months,
+        misses=misses_table(model, stock, lines, outcome, np.where(np.isinf(window), prompt, window)),
+        costs={"holding": holding, **costs, "fixed": float(case.warehouses.fixed_cost_per_year.sum())},
+        investment=float(model.families.investment(stock).sum()),
+        warnings=tuple(dict.fromkeys([*case.warnings, *table.attrs.get("warnings", ()), *notes, *told])),
+    )
+
+
+def _lines(case: Case, history: Any) -> tuple[pd.DataFrame, Span, list[str]]:
+    """The lines to run, the span in which they count, and what was assumed."""
+    own = case.history
+    rows = own if history is None else checked_table(case, "history", history)
+    rows, notes = rows[own.columns], [] if history is None else list(rows.attrs.get("warnings", ()))
+    if rows.empty:
+        raise refusal("there are no order lines to replay", "Give a history with rows, or add one to the case")
+    span = whole = history_span(rows, case.settings if history is None else None)
+    if history is not None and len(own):
+        own = own[history_span(own, case.settings).holds(own.date)]
+        if overlap := int((own.date >= span.first).sum()):
+            notes.append(f"Left out of the case's own history, from {span.first:%Y-%m-%d}: {counted(overlap, 'row')}.")
+        rows = pd.concat([own[own.date < span.first], rows])
+        whole = Span(pd.DatetimeIndex([min(rows.date.min(), span.first), span.edges[-1]]), span.period)
+    lines = order_lines(rows, whole)
+    if not (lines.date >= span.first).any():
+        fix = "Check the dates, the quantities and the planned column"
+        raise refusal(f"no order line from {span} is left once returns and planned lines are taken off", fix, "history")
+    if case.settings.demand_factor != 1:
+        notes.append("demand_factor has no effect on a replay, which runs the lines as they were.")
+    return lines, span, notes
+
+
+def _service(model: Model, lines: pd.DataFrame, wait: Array, span: Span) -> tuple[pd.DataFrame, pd.DataFrame, Array]:
+    """Service by promise and by month, and each line's tightest window: infinite where no fill rate covers it."""
+    scorer, recorded = Scorer(model, lines), lines.wait_hours.to_numpy()
+    promises, window = scorer.promises.assign(floor=0.0, weight=1.0), np.full(len(lines), np.inf)
+    nothing = np.zeros(len(promises))
+    kinds = service_table(promises, nothing, nothing)[_KIND]
+    kind = kinds.groupby(_KIND, sort=False, dropna=False).ngroup().to_numpy()
+    calendar = pd.period_range(span.first, span.last, freq="M")
+    month = (lines.date.to_numpy().astype("datetime64[M]") - np.datetime64(span.first, "M")).astype(np.int64)
+    months = kinds.drop_duplicates().merge(pd.DataFrame({"month": calendar.astype("str")}), how="cross")
+
+    by_promise, by_month = np.zeros((4, len(promises))), np.zeros((4, len(months)))
+    for links in scorer:
+        np.fmin.at(window, links.line, links.window)
+        known, cell = ~np.isnan(recorded[links.line]), kind[links.promise] * len(calendar) + month[links.line]
+        amounts = (links.weight, links.usage(wait), links.weight * known, np.where(known, links.usage(recorded), 0))
+        by_promise += [sums(links.promise, amount, len(promises)) for amount in amounts]
+        by_month += [sums(cell, amount, len(months)) for amount in amounts]
+
+    service = service_table(promises.assign(weight=by_promise[0]), by_promise[1], nothing)
+    service = service.assign(per_year=by_promise[0] / span.years, counted=by_promise[0])
+    months = months.assign(counted=by_month[0], achieved=_figure(months, *by_month[:2]))
+    if not np.isnan(recorded).all():
+        service["recorded"], months["recorded"] = _figure(service, *by_promise[2:]), _figure(months, *by_month[2:])
+    return service, months, window
+
+
+def _figure(table: pd.DataFrame, weight: Array, usage: Array) -> Array:
+    used = usage / np.where(weight > 0, weight, np.nan)
+    return np.where(table.measure == "fill_rate", 1 - used, used)
