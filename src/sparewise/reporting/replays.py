@@ -1,9 +1,17 @@
-"""The files of a replay."""
+"""The files and the page of a replay."""
+
+import pandas as pd
 
 from sparewise._version import __version__
 from sparewise.evaluation import Replay
+from sparewise.reporting import numbers
+from sparewise.reporting.blocks import Bullets, Column, Page, Section, Table, Tile, page_of
+from sparewise.reporting.charts import Chart, axis
 from sparewise.reporting.files import Writer, csv_file, files_of, json_file
+from sparewise.reporting.pages import html_file
 from sparewise.reporting.plans import FORMAT
+
+_MOST_CURVES = 6
 
 
 @files_of.register
@@ -31,4 +39,63 @@ def _(result: Replay) -> dict[str, Writer]:
         "months.csv": csv_file(result.months),
         "misses.csv": csv_file(result.misses),
         "summary.json": json_file(summary),
+        "replay.html": html_file(page_of(result)),
     }
+
+
+@page_of.register
+def _(result: Replay) -> Page:
+    days = f"{result.first_day:%Y-%m-%d} to {result.last_day:%Y-%m-%d}"
+    tiles = [
+        Tile("Order lines", numbers.count(result.lines), days),
+        Tile("Missed", numbers.count(len(result.misses))),
+        Tile("Investment", numbers.money(result.investment)),
+    ]
+    sections = [
+        *([Section("Promises", [_promises(result.service)])] if len(result.service) else []),
+        *([Section("Month by month", [_months(result.months)])] if "fill_rate" in set(result.months.measure) else []),
+        *([Section("Missed lines", _misses(result.misses))] if len(result.misses) else []),
+        *([Section("Warnings", [Bullets(result.warnings)], detail=True)] if result.warnings else []),
+    ]
+    answer = f"These levels would have served {numbers.percent(result.without_delay)} of the lines without delay."
+    return Page("Replay of real order lines", answer, tiles, sections)
+
+
+def _promises(service: pd.DataFrame) -> Table:
+    headers = {"required": "Required", "achieved": "Replayed", "recorded": "Really given"}
+    figures = {
+        name: service[name].map(numbers.percent).where(service.measure == "fill_rate", service[name].map(numbers.hours))
+        for name in headers
+        if name in service
+    }
+    scope = [name for name in ("customer", "criticality", "part") if (service[name] != "").any()]
+    columns = [
+        Column("target", "Promise"),
+        *(Column(name, name.capitalize()) for name in scope),
+        *(Column(name, headers[name], str) for name in figures),
+        Column("met", "Kept", numbers.yes_no),
+    ]
+    return Table(service.assign(**figures).sort_values("met", kind="stable"), columns, rest="service.csv")
+
+
+def _months(months: pd.DataFrame) -> Chart:
+    fills = months[months.measure == "fill_rate"].groupby(["target", "within_hours", "count"], sort=False, dropna=False)
+    traces = [
+        {"type": "scatter", "mode": "lines+markers", "name": target, "x": rows.month, "y": rows.achieved}
+        for (target, *_), rows in list(fills)[:_MOST_CURVES]
+    ]
+    return Chart("Share served in time, by month", traces, x=axis("Month", "dates"), y=axis("In time", "share"))
+
+
+def _misses(misses: pd.DataFrame) -> list[Table]:
+    causes = misses.cause.value_counts().reset_index()
+    lines = misses.assign(date=misses.date.dt.date).sort_values("wait_hours", ascending=False, kind="stable")
+    columns = [
+        *(Column(name, name.capitalize()) for name in ("date", "part", "customer", "cause")),
+        *(Column(name, name.capitalize(), numbers.count) for name in ("quantity", "level")),
+        Column("wait_hours", "Wait", numbers.hours),
+    ]
+    return [
+        Table(causes, [Column("cause", "Cause"), Column("count", "Lines", numbers.count, bar=True)]),
+        Table(lines, columns, most=20, rest="misses.csv"),
+    ]
