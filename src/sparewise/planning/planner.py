@@ -123,7 +123,7 @@ class Planner:
         if not isinstance(self.method, Pricing):
             return None, False
         exact, cost = final.totals.exact, float(final.totals.costs.sum())
-        bound, proved = self.method.bound(goals.allowed if exact else self.corrector.aims(goals, margin=False))
+        bound, proved = self.method.bound(goals.allowed if exact else self.corrector.aims(goals, margin=False), exact)
         proved &= exact and not final.response.capital
         if not proved:
             bound += cost - final.response.cost - final.response.capital

@@ -41,13 +41,13 @@ class Pricing:
         fleet, limits = self.fleet, np.where(self.is_local, aims, np.inf)
         if depth is Depth.ADJUSTS:
             self.followers = fleet.joint_response(fleet.followers(steps.mend, self.prices, limits), 1)
-        if depth is not Depth.ADJUSTS or not self._adjust(aims):
+        if depth is not Depth.ADJUSTS or not (self._adjust(aims) or (fleet.has_followers and self._absorb(aims))):
             relaxed = self._find_prices(aims, depth is Depth.ROUGH)
             if depth is Depth.ROUGH and not (fleet.core.guided.exact.all() and self.followers.exact):
                 self._take(relaxed.programme.rounded(relaxed.shares))
+            elif fleet.has_followers:
+                self._absorb(aims)
             else:
-                if fleet.has_followers:
-                    relaxed = self._clear(aims, self._left(aims), np.ones(len(fleet.weights)), relaxed.prices, _GAP)
                 self._take(rounding.choose(relaxed.programme.problem, relaxed))
         response = fleet.joint_response([steps.response_of(fleet.core)]).plus(self.followers)
         self.stuck = (response.usage > aims * (1 + 1e-9)) & (
@@ -55,10 +55,14 @@ class Pricing:
         )
         return response
 
-    def bound(self, aims: Array) -> tuple[float, bool]:
+    def bound(self, aims: Array, exact: bool) -> tuple[float, bool]:
         """The Lagrangian bound on the approximate cost of any levels within the aims, and whether it is proved."""
         fleet, limits = self.fleet, np.where(self.is_local, aims, np.inf)
-        answer = fleet.joint_response(fleet.everyone(steps.quote, self.prices, limits))
+        if exact:
+            answer = fleet.joint_response(fleet.everyone(steps.quote, self.prices, limits))
+        else:
+            own = steps.quote(fleet.core, fleet.workers, self.prices[self.own], limits[self.own])[1]
+            answer = fleet.joint_response([own]).plus(self.followers)
         return answer.cost + answer.capital + float(self.prices @ (answer.usage - aims)), answer.proved
 
     def forget(self, promises: Array) -> None:
@@ -117,11 +121,13 @@ class Pricing:
             prices = prices * np.clip(ratio, 0.2, 5) ** (1 if step < 3 else 0.7)
         self.prices[own] = np.minimum(prices, _HIGHEST * self.first_prices[own])
 
-    def _clear(self, aims: Array, allowed: Array, weights: Array, prices: Array, gap: float) -> Relaxed:
+    def _clear(
+        self, aims: Array, allowed: Array, weights: Array, prices: Array, gap: float, rounds: int = _MOST_ROUNDS
+    ) -> Relaxed:
         """Column generation. Prices may rise only so far in a round, which keeps them from swinging."""
         first, reach, shared = self.first_prices[self.own], np.full(len(prices), 3.0), ~self.is_local[self.own]
         self._generate(aims, prices, weights, self.alternatives)
-        for _ in range(_MOST_ROUNDS):
+        for _ in range(rounds):
             ceiling = np.minimum(reach * np.maximum(prices, first), _HIGHEST * first)
             problem = self._problem(aims, allowed, weights, ceiling)
             relaxed = relax(problem, prices)
@@ -174,6 +180,14 @@ class Pricing:
         chosen = rounding.adjust(problem, chosen, prices)
         self._take(chosen)
         return rounding.keeps(problem, chosen)
+
+    def _absorb(self, aims: Array) -> bool:
+        """Has the core alone make up what the followers leave. Returns whether it can, at no wild price."""
+        prices, alone = self.prices[self.own], np.ones(len(self.fleet.weights))
+        relaxed = self._clear(aims, self._left(aims), alone, prices, 3 * _GAP, 4)
+        chosen = rounding.choose(relaxed.programme.problem, relaxed)
+        self._take(chosen)
+        return rounding.keeps(relaxed.programme.problem, chosen)
 
     def _left(self, aims: Array) -> Array:
         return (aims - self.followers.usage)[self.own]

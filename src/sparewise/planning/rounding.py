@@ -7,10 +7,12 @@ from sparewise.evaluation.kernels.compiling import Array
 from sparewise.evaluation.ragged import owners, sums
 from sparewise.planning.master import Problem, Programme, Relaxed
 
-_NEAR = 6_000
-_SMALL = 20_000
-"""A problem whose open columns have at most this many entries times promises is solved by branch and bound."""
+_NEAR = 4_000
+_SMALL = 200_000
+"""Branch and bound is tried up to this many open columns times promises squared."""
 _NODES = 2_000
+_REPAIR_WORK = 30_000_000
+"""Entries that one repair may go through. What takes more is a job for the linear programme."""
 
 
 def choose(problem: Problem, relaxed: Relaxed) -> Array:
@@ -49,11 +51,13 @@ class _Adjuster:
         )
         self.usage, self.family = columns.usage[entries], columns.family[near]
         self.current = columns.usage[columns.entries(chosen)]
+        self.most_repairs = _REPAIR_WORK // (len(entries) + 10_000) + 1
         self.over = np.maximum(problem.usage(chosen) - problem.allowed, -1e300)
 
     def run(self) -> None:
-        while (self.over > 0).any() and self._repair():
-            pass
+        for _ in range(self.most_repairs):
+            if not ((self.over > 0).any() and self._repair()):
+                break
         while self._trim():
             pass
 
@@ -72,11 +76,11 @@ class _Adjuster:
         extra, passed, _ = self._changes()
         helping = np.flatnonzero(passed < -1e-12 * float(np.maximum(self.over, 0) @ self.scale))
         helping = helping[np.argsort(extra[helping] / -passed[helping], kind="stable")]
-        # The best few can be taken together, as long as each still gains what it did by itself.
-        for place in helping[:20]:
-            if self._passed(place) > 0.999 * passed[place]:
-                break
-            self._take(place)
+        # Those nearly as good as the best can be taken together, if each still gains what it did by itself.
+        ratios = extra[helping] / -passed[helping]
+        for place in helping[ratios <= ratios[:1] + 0.1 * np.abs(ratios[:1])][:100]:
+            if self._passed(place) <= 0.999 * passed[place]:
+                self._take(place)
         return len(helping) > 0
 
     def _trim(self) -> bool:
@@ -126,7 +130,7 @@ def _branch(problem: Problem, relaxed: Relaxed, chosen: Array) -> Array:
     gap = problem.cost[chosen].sum() - bound if feasible else np.inf
     open_columns = np.flatnonzero(values - values[best][problem.columns.family] < gap)
     others = np.setdiff1d(open_columns, chosen)
-    if not len(others) or len(others) * (len(problem.shared) + 5) ** 2 > _SMALL * 10 or len(others) > 600:
+    if not len(others) or len(others) * (len(problem.shared) + 5) ** 2 > _SMALL or len(others) > 600:
         return chosen
     programme = Programme(problem, chosen, others)
     highs, count, shared = programme.highs, len(others), len(problem.shared)

@@ -116,7 +116,7 @@ def _run(arena: Arena, layout: Layout, lines: int, rate: float, seed: int, momen
             clear(flows)
             continue
         batch += 1
-        _per_year(layout, world.clock[0].by_time, rate / (length * runs), flows)
+        _per_year(layout, world.clock[0].by_time, rate / (length * runs), batch - 1, flows)
         tally(layout, view(figures, 0, KINDS), view(figures, KINDS + 1, len(figures)))
         _add_batch(figures, batch, moments)
     for index in range(len(flows)):
@@ -184,11 +184,12 @@ def _set_rates(layout: Layout, world: World, factors: Span, draws: Span) -> floa
 
 
 @inner
-def _per_year(layout: Layout, by_time: bool, scale: float, flows: Span) -> None:
+def _per_year(layout: Layout, by_time: bool, scale: float, earlier: int, flows: Span) -> None:
     """Turns a batch's sums into yearly figures, and adds its flows to `flows`.
 
     A stream's yearly lines are known, so its busiest option takes what the others leave. That is unbiased, and
-    without any noise where one option serves all.
+    without any noise where one option serves all. Which one that is must not depend on this batch, or there would
+    be a bias; so it is the first with stock, until the `earlier` batches have seen enough of the stream.
     """
     for point in layout.points:
         point.deficit, point.surplus = point.deficit * scale / YEAR, point.surplus * scale / YEAR
@@ -196,7 +197,10 @@ def _per_year(layout: Layout, by_time: bool, scale: float, flows: Span) -> None:
     for cover in layout.covers:
         cover.rescued *= scale
     for stream in layout.streams:
-        part, busiest = layout.parts[stream.part], stream.first_option
+        part, busiest = layout.parts[stream.part], _first_stocked(layout, stream.first_option)
+        for index in range(stream.first_option, stream.stockout + 1):
+            if earlier * stream.rate > 50 * scale and flows[index] > flows[busiest]:
+                busiest = index
         stream.wait, stream.piece_wait = stream.wait * scale, stream.piece_wait * scale
         lines, pieces, kg = stream.rate, stream.rate * part.mean_size, stream.rate * part.mean_kg
         for index in range(stream.first_option, stream.stockout + 1):
@@ -206,10 +210,6 @@ def _per_year(layout: Layout, by_time: bool, scale: float, flows: Span) -> None:
             option.lines, option.pieces, option.kg = option.lines * scale, option.pieces * scale, option.kg * scale
             lines, pieces, kg = lines - option.lines, pieces - option.pieces, kg - option.kg
             flows[index] += option.lines
-            if flows[index] > flows[busiest]:
-                busiest = index
-        if flows[busiest] == 0:
-            busiest = _first_stocked(layout, stream.first_option)
         # Waits are known only for lines that really queued, so a queue keeps its own count.
         if busiest < stream.stockout or stream.home < 0:
             option = layout.options[busiest]
