@@ -1,6 +1,7 @@
 """Promises to levels."""
 
 from sparewise.planning.planning import plan
-from sparewise.planning.results import Plan
+from sparewise.planning.results import Budget, Plan, Today, Transition
+from sparewise.planning.rules import HouseRules
 
-__all__ = ["Plan", "plan"]
+__all__ = ["Budget", "HouseRules", "Plan", "Today", "Transition", "plan"]

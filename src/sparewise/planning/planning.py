@@ -1,11 +1,26 @@
-"""`plan`: from a case to the cheapest levels that keep its promises."""
+"""`plan`: from a case to the cheapest levels that keep its promises, and how they compare with today."""
+
+from dataclasses import replace
+from math import hypot
+from typing import Any
+
+import pandas as pd
 
 from sparewise.case import Case
-from sparewise.evaluation.promises import with_promise
-from sparewise.evaluation.workers import Progress, start_workers
+from sparewise.case.faults import refusal
+from sparewise.evaluation.evaluating import DEFAULT_LINES
+from sparewise.evaluation.kernels.compiling import Array
+from sparewise.evaluation.model import Model
+from sparewise.evaluation.promises import DEFAULT_FILL_RATE, with_promise
+from sparewise.evaluation.workers import Progress, Workers, start_workers
+from sparewise.planning.actions import find_actions
+from sparewise.planning.appraising import QUICK_LINES
+from sparewise.planning.budget import check_budget, within_budget
 from sparewise.planning.planner import Options
-from sparewise.planning.results import Plan
+from sparewise.planning.results import Plan, Today
+from sparewise.planning.rules import HouseRules, Limits, Rule, checked_rules
 from sparewise.planning.session import Session
+from sparewise.planning.today import appraise_today, has_levels, matching
 
 
 def plan(
@@ -14,16 +29,86 @@ def plan(
     method: str = "best",
     fill_rate: float | None = None,
     within_hours: float | None = None,
+    match_current: bool = False,
+    budget: float | None = None,
+    rules: HouseRules | None = None,
     lines: int | None = None,
     seed: int = 0,
     threads: int | None = None,
     progress: Progress | None = None,
+    client: Any = None,
 ) -> Plan:
     """The cheapest levels that keep every promise. Where some cannot be kept, see the result's `unkept`.
 
-    `fill_rate` replaces the case's targets by one promise over all lines, without delay or `within_hours`. `lines`
-    caps each simulation: fewer are faster, but the plan then keeps a wider margin for noise.
+    `fill_rate` replaces the case's targets by one promise over all lines, without delay or `within_hours`. With
+    `match_current`, each promise asks for what today's levels give. With a `budget`, all are eased or tightened alike
+    until the levels are worth that much. `lines` caps each simulation: fewer are faster, but the plan then keeps a
+    wider margin for noise. `client` is a Dask client, or a scheduler's address.
     """
-    with start_workers(threads, progress) as workers:
-        promised, notes = with_promise(case, fill_rate, within_hours)
-        return Session(promised, workers, Options(method, seed, lines), notes).solve()
+    options = Options(method, seed, lines)
+    check_budget(budget)
+    if match_current and not has_levels(case):
+        raise refusal("there are no levels of today to match", "Add a level column to the stock table")
+    steps = list(checked_rules(case, rules or HouseRules()))
+    case, notes = with_promise(case, fill_rate, within_hours)
+    if match_current or budget is not None:
+        case, notes = with_service(case, notes)
+    with start_workers(threads, progress, client) as workers:
+        session, today, required = Session(case, workers, options, notes), None, None
+        if has_levels(case):
+            today = appraise_today(session.model, lines or (DEFAULT_LINES if match_current else QUICK_LINES), seed, workers)
+            required = matching(session.model, today) if match_current else None
+        result = session.solve(required)
+        if steps:
+            session, result = _under_rules(case, session, result, steps, required, options, notes)
+        if budget is not None:
+            result = within_budget(session, result, budget, workers)
+        if match_current or budget is not None:
+            result = replace(result, service=result.service.assign(promised=session.model.promises.required))
+        return beside_today(session.model, result, today, workers)
+
+
+def with_service(case: Case, notes: list[str]) -> tuple[Case, list[str]]:
+    """A question about service needs a promise to measure it by, even where costs alone call for stock."""
+    if not case.targets.empty:
+        return case, notes
+    note = "There are no targets, so service is the share of all lines that are served without delay."
+    return with_promise(case, DEFAULT_FILL_RATE)[0], [*notes, note]
+
+
+def beside_today(model: Model, result: Plan, today: Today | None, workers: Workers) -> Plan:
+    """The plan with today's figures, and with the actions that lead to it where the stock on hand is known."""
+    if today is not None:
+        result = replace(result, today=today, service=result.service.assign(today=today.service.achieved))
+    if model.case.stock.on_hand.notna().any():
+        workers.begin("Finding what to move and buy")
+        actions, transition = find_actions(model, model.stock_array(result.levels), workers)
+        result = replace(result, actions=actions, transition=transition)
+    return result
+
+
+def _under_rules(
+    case: Case, session: Session, result: Plan, rules: list[Rule], required: Array | None, options: Options, notes: list[str]
+) -> tuple[Session, Plan]:
+    """Adds the rules one by one, and plans again for each that the levels so far break."""
+    workers, rows = session.planner.workers, []
+    for name, narrow in rules:
+        limits, before = Limits(session.model, result, workers), result
+        narrow(limits)
+        case, notes = case.replace(stock=limits.stock_table()), [*notes, *limits.notes]
+        session = Session(case, workers, replace(options, start=session.planner.start()), notes)
+        if limits.broken():
+            result = session.solve(required)
+        else:
+            result = replace(result, case=session.model.case, warnings=(*result.warnings, *limits.notes))
+        rows.append(
+            {
+                "rule": name,
+                "parts": limits.broken(),
+                "cost_per_year": result.cost_per_year - before.cost_per_year,
+                "half_width": hypot(result.cost_half_width, before.cost_half_width) if limits.broken() else 0.0,
+                "investment": result.investment - before.investment,
+                "targets_met": result.targets_met,
+            }
+        )
+    return session, replace(result, rule_costs=pd.DataFrame(rows))

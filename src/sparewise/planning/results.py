@@ -8,10 +8,58 @@ from sparewise.evaluation.results import Result
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
+class Today:
+    """What the levels in `stock` cost and achieve.
+
+    `service` has the rows of the plan's. Its `achieved` comes from replaying the history where that has lines for the
+    promise, and is `modelled` elsewhere.
+    """
+
+    levels: pd.DataFrame = field(repr=False)
+    service: pd.DataFrame = field(repr=False)
+    costs: dict[str, float]
+    investment: float
+    replayed_lines: int
+
+    @property
+    def cost_per_year(self) -> float:
+        return sum(self.costs.values())
+
+
+@dataclass(frozen=True, kw_only=True)
+class Transition:
+    """The way from today's stock to the plan's levels, in money."""
+
+    to_buy: float
+    to_move: float
+    move_cost: float
+    surplus: float
+    """What is left to run down after the moves."""
+    used_up: dict[int, float]
+    """How much of that surplus demand is expected to use within so many months."""
+    on_hand: float
+    weeks_on_hand: float | None
+    """Stock on hand over a week's use, both at their value. None where nothing of value is used."""
+    weeks_planned: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Budget:
+    """How a plan was fitted to a `limit` on investment."""
+
+    limit: float
+    factor: float | None
+    """On each promise's distance from its best reachable figure. None if the money is too short for any promise."""
+    investment_price: float
+    """The yearly charge on each unit invested that it then took to stay within the limit."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Plan(Result):
     """The result of `plan`. Its figures come from a run that steered nothing.
 
-    `service` has a `price` for each promise: the yearly cost of one more point, or of one hour less of mean wait.
+    `service` has a `price` for each promise: the yearly cost of one more point, or of one hour less of mean wait. Where
+    a budget or today's service set the `required` figures, `promised` has the case's own.
     """
 
     lower_bound: float | None
@@ -21,3 +69,11 @@ class Plan(Result):
     """The promises that cannot be kept, each with the `reason` and the `best` figure that can be reached."""
     self_test: pd.DataFrame | None = field(default=None, repr=False)
     """For a plan from history: planned on its earlier part, what the model expected and what the later part got."""
+    today: Today | None = field(default=None, repr=False)
+    """Where `stock` has levels."""
+    actions: pd.DataFrame | None = field(default=None, repr=False)
+    """Where `stock` says what is on hand: what to move, buy and run down."""
+    transition: Transition | None = field(default=None, repr=False)
+    budget: Budget | None = field(default=None, repr=False)
+    rule_costs: pd.DataFrame | None = field(default=None, repr=False)
+    """What each house rule adds to the cost and investment of the rules above it."""

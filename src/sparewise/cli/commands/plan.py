@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -15,6 +15,7 @@ from sparewise.cli.common import (
     CasePath,
     Column,
     Out,
+    Scheduler,
     Seed,
     Set,
     Threads,
@@ -26,6 +27,13 @@ from sparewise.cli.common import (
 )
 
 _MOST_UNKEPT = 20
+_MOST_PROMISES = 8
+
+Lines = Annotated[int | None, typer.Option("--lines", metavar="N", help="The most lines for one simulation.")]
+
+
+def _rule(metavar: str, help: str) -> Any:
+    return typer.Option(metavar=metavar, help=help, rich_help_panel="House rules")
 
 
 @app.command()
@@ -34,24 +42,42 @@ def plan(
     method: Annotated[str, typer.Option(metavar="best|greedy", help="greedy is the papers' baseline.")] = "best",
     fill_rate: Annotated[float | None, typer.Option(metavar="X", help="One promise in place of the targets.")] = None,
     within_hours: Annotated[float | None, typer.Option(metavar="H", help="That promise's time window.")] = None,
-    lines: Annotated[int | None, typer.Option(metavar="N", help="The most lines for one simulation.")] = None,
+    match_current: Annotated[bool, typer.Option("--match-current", help="Keep today's service.")] = False,
+    budget: Annotated[float | None, typer.Option(metavar="MONEY", help="The best service for this investment.")] = None,
+    pin: Annotated[list[str] | None, _rule("PART@WAREHOUSE=LEVEL", "Fixes one level. Repeatable.")] = None,
+    no_stock: Annotated[list[str] | None, _rule("CLASS", "A criticality that is not stocked. Repeatable.")] = None,
+    at_least_one: Annotated[list[str] | None, _rule("CLASS", "One piece or more of each such part. Repeatable.")] = None,
+    max_fill_rate: Annotated[float | None, _rule("X", "No more pieces where a part's fill rate is X.")] = None,
+    lines: Lines = None,
     out: Out = DEFAULT_OUT,
     settings: Set = None,
     column: Column = None,
     seed: Seed = 0,
     threads: Threads = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Find the cheapest levels that keep the promises."""
     with working() as progress:
+        read = load_case(case, settings, column)
+        rules = sparewise.HouseRules(
+            pins=[_pin(text, read) for text in pin or []],
+            no_stock=no_stock or (),
+            at_least_one=at_least_one or (),
+            max_fill_rate=max_fill_rate,
+        )
         result = sparewise.plan(
-            load_case(case, settings, column),
+            read,
             method=method,
             fill_rate=fill_rate,
             within_hours=within_hours,
+            match_current=match_current,
+            budget=budget,
+            rules=rules,
             lines=lines,
             seed=seed,
             threads=threads,
             progress=progress,
+            client=scheduler,
         )
         progress("Writing", None)
         written = sparewise.write(result, out)
@@ -68,12 +94,39 @@ def demo(out: Out = DEFAULT_OUT, settings: Set = None, seed: Seed = 0, threads: 
     _show(result, written)
 
 
+def _pin(text: str, case: sparewise.Case) -> dict[str, str]:
+    """The warehouse may be left out where there is one. A part's name may hold an @ or a = itself."""
+    place, _, level = text.rpartition("=")
+    if not place or not level.strip().isdecimal():
+        raise typer.BadParameter(f"'{text}' has no whole level. Write it as PART@WAREHOUSE=LEVEL.", param_hint="--pin")
+    part, _, warehouse = place.rpartition("@")
+    if not part or (case.parts.part == place).any():
+        part, warehouse = place, ""
+    return {"part": part, "warehouse": warehouse, "level": level}
+
+
 def _show(result: sparewise.Plan, written: list[Path]) -> None:
     summary.show_warnings(result.warnings)
     summary.show_costs(result)
     if result.lower_bound is not None:
         print(f"Lower bound    {result.lower_bound:,.0f}  ({'proved' if result.bound_is_proved else 'estimated'})")
+    if result.budget:
+        print(f"Budget         {result.budget.limit:,.0f}")
     summary.show_service(result.service)
+    if result.today:
+        _show_today(result, result.today)
+    if result.rule_costs is not None:
+        rows = [
+            (row.rule, f"{row.parts:,}", f"{row.cost_per_year:+z,.0f}", f"{row.investment:+z,.0f}")
+            for row in result.rule_costs.itertuples()
+        ]
+        print()
+        summary.show_table(("House rule", "Parts", "Cost per year", "Investment"), rows)
+    if way := result.transition:
+        print(f"\nTo get there   buy for {way.to_buy:,.0f}, move {way.to_move:,.0f}, run down {way.surplus:,.0f}")
+        if way.surplus:
+            used = (f"{value / way.surplus:.0%} in {months} months" for months, value in way.used_up.items())
+            print(f"               demand uses up {', '.join(used)}")
     summary.show_written(written)
     for row in result.unkept.head(_MOST_UNKEPT).itertuples():
         best, required = summary.figure(row, row.best), summary.figure(row, row.required)
@@ -82,3 +135,23 @@ def _show(result: sparewise.Plan, written: list[Path]) -> None:
         tell(f"Cannot keep {len(result.unkept) - _MOST_UNKEPT:,} more promises: see summary.json.")
     if not result.targets_met:
         raise typer.Exit(UNKEPT)
+
+
+def _show_today(result: sparewise.Plan, today: sparewise.Today) -> None:
+    amounts = {
+        "Cost per year": (today.cost_per_year, result.cost_per_year),
+        "Investment": (today.investment, result.investment),
+    }
+    rows = [
+        (name, f"{now:,.0f}", f"{planned:,.0f}", f"{planned / now - 1:+z.1%}" if now > 0 else "")
+        for name, (now, planned) in amounts.items()
+    ]
+    service = result.service.nlargest(_MOST_PROMISES, "per_year").sort_index()
+    rows += [
+        (summary.promise_name(row), summary.figure(row, row.today), summary.figure(row, row.achieved), "")
+        for row in service.itertuples()
+    ]
+    print()
+    summary.show_table(("Against today", "Today", "Plan", ""), rows)
+    if today.replayed_lines:
+        print(f"  Today's service is what {today.replayed_lines:,} lines of the history would have got.")

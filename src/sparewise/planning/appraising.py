@@ -1,0 +1,53 @@
+"""The figures of levels that no planner chose, on a model that is built already."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from sparewise.evaluation.evaluating import METHODS, Request
+from sparewise.evaluation.kernels.compiling import Array
+from sparewise.evaluation.kernels.records import COST_KINDS
+from sparewise.evaluation.measuring import Measured
+from sparewise.evaluation.model import Model
+from sparewise.evaluation.results import service_table
+from sparewise.evaluation.workers import Workers
+
+QUICK_LINES = 1_000_000
+"""Enough for figures that are shown beside others, and steer nothing."""
+
+
+@dataclass(frozen=True)
+class Appraisal:
+    measured: Measured
+    service: pd.DataFrame
+    costs: dict[str, float]
+    investment: float
+
+    @property
+    def cost_per_year(self) -> float:
+        return sum(self.costs.values())
+
+
+def appraise(
+    model: Model, stock: Array, lines: int, seed: int, workers: Workers, miss_factor: float | Array = 1.0
+) -> Appraisal:
+    """As `evaluate` does it by default."""
+    return appraisal_of(model, stock, METHODS["auto"](Request(model, stock, lines, seed, workers)), miss_factor)
+
+
+def appraisal_of(model: Model, stock: Array, measured: Measured, miss_factor: float | Array = 1.0) -> Appraisal:
+    usage, variance = model.per_promise(measured.usage), model.per_promise(measured.usage_variance)
+    costs = dict(zip(COST_KINDS, np.sum(measured.costs, axis=0).tolist(), strict=True))
+    return Appraisal(
+        measured,
+        service_table(model.promises, usage, variance, miss_factor),
+        costs | {"fixed": float(model.case.warehouses.fixed_cost_per_year.sum())},
+        float(model.families.investment(stock).sum()),
+    )
+
+
+def unit_prices(service: pd.DataFrame) -> Array:
+    """From a plan's service: what one late line or piece, or one hour's wait, in the model is worth to each promise."""
+    units = service.per_year * np.where(service.measure == "fill_rate", 0.01, 1)
+    return (service.price * service.miss_factor / units.where(units > 0)).fillna(0).to_numpy()

@@ -1,0 +1,108 @@
+"""The best service for a given investment."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from math import exp, isfinite, log
+
+from sparewise.case.faults import refusal
+from sparewise.evaluation.workers import Workers
+from sparewise.planning.dial import Dial
+from sparewise.planning.pricing import Pricing
+from sparewise.planning.results import Budget, Plan
+from sparewise.planning.session import Session
+
+_CLOSE = 0.005
+"""The share of a budget that may be left over without another try."""
+_MOST_TRIES = 16
+_TIGHTEST = 0.002
+_PRICES = (1e-4, 1e9)
+"""The lowest and highest yearly price on a unit of investment."""
+
+
+def check_budget(budget: float | None) -> None:
+    if budget is not None and not (isfinite(budget) and budget >= 0):
+        raise refusal(f"the budget cannot be {budget:g}", "Give the most that the levels may be worth, 0 or more")
+
+
+def within_budget(session: Session, first: Plan, limit: float, workers: Workers) -> Plan:
+    """Eases or tightens all promises of the `first` plan by one factor, until the levels are worth about `limit`."""
+    families, dial = session.model.families, Dial(session.model, first, workers)
+    if (least := float(families.investment(families.least_stock()).sum())) > limit:
+        problem = f"the budget of {limit:,.0f} is less than the {least:,.0f} that min_level and the house rules ask for"
+        raise refusal(problem, "Raise the budget, or lower those levels")
+
+    def at_factor(factor: float) -> Plan:
+        return first if factor == 1 and first.targets_met else session.solve(dial.required(factor))
+
+    if found := _least_within(at_factor, limit, 1.0, _TIGHTEST, dial.loosest):
+        factor, plan = found
+        required = plan.service.required.clip(lower=0)
+        note = f"For the budget, each promise's distance from its best reachable figure was scaled by {factor:.3g}."
+        if factor < 1.01 * _TIGHTEST:
+            note += f" More stock would add next to nothing, so {limit - plan.investment:,.0f} is left over."
+        budget = Budget(limit=limit, factor=factor, investment_price=0.0)
+    else:
+        price, plan = _at_a_price(session, dial, limit)
+        required, plan = plan.service.achieved.fillna(plan.service.required), replace(plan, lower_bound=None)
+        note = (
+            "The budget is less than what the costs alone would stock, so no promise is aimed at. It was met by "
+            f"charging {price:.3g} a year on each unit invested."
+        )
+        budget = Budget(limit=limit, factor=None, investment_price=price)
+    service = plan.service.assign(required=required)
+    return replace(plan, service=service, budget=budget, warnings=(*plan.warnings, note))
+
+
+def _at_a_price(session: Session, dial: Dial, limit: float) -> tuple[float, Plan]:
+    method = session.planner.method
+    if not isinstance(method, Pricing):
+        problem = "the budget is less than what the costs alone would stock, and the greedy method only adds to that"
+        raise refusal(problem, "Use --method best, or raise the budget")
+
+    def at_price(price: float) -> Plan:
+        method.price_investment(price)
+        return session.solve(dial.required(dial.loosest))
+
+    if found := _least_within(at_price, limit, max(session.model.case.settings.holding_rate, 0.01), *_PRICES):
+        return found
+    raise refusal(f"no levels were found that are worth {limit:,.0f} or less", "Raise the budget")
+
+
+def _least_within(
+    solve: Callable[[float], Plan], limit: float, start: float, lowest: float, highest: float
+) -> tuple[float, Plan] | None:
+    """The least argument, with its plan, at which the investment is within `limit`. That falls as the argument grows.
+
+    It takes secant steps on logarithmic scales, where the investment is nearly a straight line. Levels are whole, so
+    it may jump past the limit: then the steps halve the gap.
+    """
+    offset, at, found = 0.02 * limit + 1e-9, log(start), None
+    aim = log((1 - _CLOSE / 2) * limit + offset)
+    over, within = -float("inf"), float("inf")
+    tried: list[tuple[float, float]] = []
+    for number in range(_MOST_TRIES):
+        plan = solve(exp(at))
+        tried.append((at, log(plan.investment + offset) - aim))
+        if plan.investment <= limit and plan.targets_met:
+            within, found = at, (exp(at), plan)
+            if (limit > 0 and plan.investment >= (1 - _CLOSE) * limit) or at <= log(lowest):
+                break
+        else:
+            over = at
+        if within - over < 0.004 or over >= log(highest):
+            break
+        at = _next_try(tried, over, within)
+        at = log(highest) if found is None and number == _MOST_TRIES - 2 else min(max(at, log(lowest)), log(highest))
+    return found
+
+
+def _next_try(tried: list[tuple[float, float]], over: float, within: float) -> float:
+    """`tried` has each argument and by how much it missed. The answer lies between `over` and `within`."""
+    at, miss = tried[-1]
+    slope = (miss - tried[-2][1]) / (at - tried[-2][0]) if len(tried) > 1 else -0.4
+    step = -miss / min(slope, -1e-9)
+    if isfinite(within - over):
+        room = 0.05 * (within - over)
+        return at + step if over + room < at + step < within - room else (over + within) / 2
+    longest = 1.0 + len(tried)
+    return at + min(max(abs(step), 0.01 * len(tried) ** 2), longest) * (1 if at == over else -1)

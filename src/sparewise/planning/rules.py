@@ -1,0 +1,157 @@
+"""House rules, each turned into limits on levels."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sparewise.case import Case
+from sparewise.case.case import checked_table
+from sparewise.case.cells import positions
+from sparewise.case.faults import Origin, counted, refusal, some, suggest
+from sparewise.evaluation import measuring
+from sparewise.evaluation.kernels.compiling import Array
+from sparewise.evaluation.kernels.records import LEVEL, UNLIMITED
+from sparewise.evaluation.model import Model
+from sparewise.evaluation.workers import Workers
+from sparewise.planning.alone import Alone, own_demand
+from sparewise.planning.appraising import unit_prices
+from sparewise.planning.results import Plan
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class HouseRules:
+    """What a plan must do whatever it costs. Where two rules conflict, the one that is listed first stands."""
+
+    pins: Any = None
+    """A table of `part`, `warehouse` and `level`: exactly these levels, in place of any limits in `stock`."""
+    no_stock: Sequence[str] = ()
+    """Criticalities that are not stocked, but for their `min_level`."""
+    at_least_one: Sequence[str] = ()
+    """Criticalities of which each part has a piece somewhere."""
+    max_fill_rate: float | None = None
+    """No piece is added to a stock point that serves this share of its lines already."""
+
+
+class Limits:
+    """The least and most of each level, as parts by warehouses. A rule narrows them, knowing the plan so far."""
+
+    def __init__(self, model: Model, plan: Plan, workers: Workers) -> None:
+        self.model, self.plan, self.workers, table = model, plan, workers, model.case.stock
+        self.stock, self.notes = model.stock_array(plan.levels), list[str]()
+        self.least = model.stock_array(table.assign(level=table.min_level))[:, :, LEVEL]
+        self.most = np.full_like(self.least, UNLIMITED)
+        self.most[self._cells(table)] = table.max_level.fillna(UNLIMITED)
+
+    def broken(self) -> int:
+        """How many parts the plan so far has outside the limits."""
+        levels = self.stock[:, :, LEVEL]
+        return int(((levels < self.least) | (levels > self.most)).any(axis=1).sum())
+
+    def stock_table(self) -> pd.DataFrame:
+        """The case's `stock`, with these limits."""
+        case, place = self.model.case, self.model.place
+        part, site = np.nonzero(((self.least > 0) | (self.most < UNLIMITED))[place])
+        least, most = self.least[place[part], site], self.most[place[part], site]
+        names = {"part": case.parts.part.array.take(part), "warehouse": case.warehouses.warehouse.array.take(site)}
+        limits = {"min_level": np.where(least > 0, least, np.nan), "max_level": np.where(most < UNLIMITED, most, np.nan)}
+        return case.stock.drop(columns=list(limits)).merge(pd.DataFrame(names | limits), "outer", list(names))
+
+    def pin(self, pins: pd.DataFrame) -> None:
+        self.least[self._cells(pins)] = self.most[self._cells(pins)] = pins.level
+
+    def bar(self, classes: Sequence[str]) -> None:
+        """A part that is of another class for some customer is not barred."""
+        uses = _uses(self.model.case)
+        barred = ~self._among(uses.part[~uses.criticality.isin(classes)])
+        self.most[barred] = self.least[barred]
+
+    def keep_one(self, classes: Sequence[str]) -> None:
+        """The piece stays where the plan has most, or goes where it does the most good for its cost."""
+        uses, levels = _uses(self.model.case), self.stock[:, :, LEVEL]
+        wanted = self._among(uses.part[uses.criticality.isin(classes)]) & ~self.least.any(axis=1)
+        if (barred := wanted & ~self.most.any(axis=1)).any():
+            names = self.model.case.parts.part[barred[self.model.place]]
+            self.notes.append(f"There is no piece of {some(names)}, since max_level or another rule allows none.")
+        lines = own_demand(self.model)
+        preference = levels + (lines + 1e-3 * lines.sum(axis=0) / (lines.sum() + 1)) / (lines.max() + 2)
+        if len(absent := np.flatnonzero(wanted & ~barred & ~levels.any(axis=1))):
+            preference[absent] = 1e-6 * preference[absent] - self._values_with_one(absent)
+        part = np.flatnonzero(wanted & ~barred)
+        self.least[part, np.where(self.most > 0, preference, -np.inf)[part].argmax(axis=1)] = 1
+
+    def cap(self, fill_rate: float) -> None:
+        """A stock point's lines are those that ask there first, or those that it serves in the plan if more."""
+        flows = measuring.compute(self.model.families, self.stock, self.workers, flows=True).flows
+        flows, served = flows[flows["warehouse"] >= 0], np.zeros(self.least.shape)
+        np.add.at(served, (self.model.place[flows["served_by"]], flows["warehouse"]), flows["lines"])
+        alone = Alone(self.model, np.maximum(own_demand(self.model), served), self.workers)
+        at = alone.points
+        self.most[at] = np.clip(alone.levels(fill_rate)[at], self.least[at], self.most[at])
+
+    def _values_with_one(self, parts: Array) -> Array:
+        """These parts by warehouses: the family's cost, and its usage at the promises' prices, with one piece there."""
+        families = self.model.families
+        family = families.part_family[parts]
+        tried, stock = families.take(family), self.stock[families.indices("part", family)]
+        own = tried.starts("part")[:-1] + parts - families.starts("part")[family]
+        prices, values = unit_prices(self.plan.service)[tried.slot_promise], []
+        for site in range(stock.shape[1]):
+            stock[own, site, LEVEL] = 1
+            measured = measuring.compute(tried, stock, self.workers)
+            values.append(measured.cost + tried.per_family("slot", prices * measured.usage))
+            stock[own, site, LEVEL] = 0
+        return np.column_stack(values)
+
+    def _among(self, names: pd.Series) -> Array:
+        among = np.zeros(len(self.least), bool)
+        among[self.model.place[positions(names, self.model.case.parts.part)]] = True
+        return among
+
+    def _cells(self, table: pd.DataFrame) -> tuple[Array, Array]:
+        case = self.model.case
+        part, site = positions(table.part, case.parts.part), positions(table.warehouse, case.warehouses.warehouse)
+        return self.model.place[part], site
+
+
+Rule = tuple[str, Callable[[Limits], None]]
+"""Its name, and what it does."""
+
+
+def checked_rules(case: Case, rules: HouseRules) -> Iterator[Rule]:
+    if rules.pins is not None and len(rules.pins):
+        pins = checked_table(case, "stock", rules.pins, Origin("pins"))
+        if pins.level.isna().any():
+            raise refusal(f"there is no level for {some(pins.part[pins.level.isna()])}", "Give each a level", "pins")
+        yield counted(len(pins), "pinned level"), partial(Limits.pin, pins=pins)
+    barred, kept = (_known_classes(case, classes) for classes in (rules.no_stock, rules.at_least_one))
+    if both := [name for name in barred if name in kept]:
+        raise refusal(f"criticality {some(both)} cannot have both no stock and at least one piece", "Drop one rule")
+    if barred:
+        yield f"No stock of criticality {', '.join(barred)}", partial(Limits.bar, classes=barred)
+    if kept:
+        yield f"At least one piece of criticality {', '.join(kept)}", partial(Limits.keep_one, classes=kept)
+    if (cap := rules.max_fill_rate) is not None:
+        if not 0 < cap < 1:
+            raise refusal(f"the cap on fill rates cannot be {cap:g}", "Give a share between 0 and 1, such as 0.998")
+        yield f"No more pieces above a fill rate of {100 * cap:g}%", partial(Limits.cap, fill_rate=cap)
+
+
+def _known_classes(case: Case, classes: Sequence[str]) -> list[str]:
+    classes = [classes] if isinstance(classes, str) else list(classes)
+    known = sorted(_uses(case).criticality.unique()) if classes else []
+    for name in classes:
+        if name not in known:
+            raise refusal(f"no part has criticality '{name}'", suggest(str(name), known, f"use one of {some(known)}"))
+    return classes
+
+
+def _uses(case: Case) -> pd.DataFrame:
+    """Each part with each criticality that it has: its own, unless every customer replaces that."""
+    rows = pd.concat([table[["part", "criticality"]] for table in (case.demand, case.installed_base)]).drop_duplicates()
+    uses = case.parts[["part", "criticality"]].merge(rows, "left", "part", suffixes=("_of_part", ""))
+    own = uses.criticality_of_part.replace("", "A")
+    return uses.assign(criticality=uses.criticality.mask(uses.criticality.fillna("") == "", own))
