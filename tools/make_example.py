@@ -93,7 +93,7 @@ def make_stock(rng: np.random.Generator, tables: dict[str, pd.DataFrame]) -> pd.
     stock = rates.groupby(["part", "warehouse"], as_index=False).orders_per_year.sum().merge(case.parts, on="part")
     load = stock.orders_per_year * stock.lead_time_days / 365
     pieces = np.where(stock.part.isin(case.order_sizes.part), 2, 1)
-    stock["level"] = (pieces * np.ceil(load + 1.3 * np.sqrt(load)) * (stock.orders_per_year > 0.25)).astype(int)
+    stock["level"] = (pieces * np.ceil(load + 2 * np.sqrt(load)) * (stock.orders_per_year > 0.1)).astype(int)
     stock["on_order"] = np.minimum(rng.poisson(load), stock.level)
     stock["on_hand"] = stock.level - stock.on_order + rng.poisson(0.08, len(stock))
     return stock.query("level + on_hand > 0")[["part", "warehouse", "level", "on_hand", "on_order"]]

@@ -42,8 +42,9 @@ class Alone:
             if parent[site] >= 0:
                 lines[:, parent[site]] += lines[:, site]
         self.shape, self.points = lines.shape, np.nonzero(lines > 0)
-        if lines.any():
-            self.families = build_model(_one_part_each(model, *self.points, lines[self.points])).families
+        part, site = self.points
+        if len(part):
+            self.families = build_model(_one_part_each(model, part, site, lines[part, site])).families
 
     def levels(self, fill_rate: float) -> Array:
         """Parts by warehouses: the least level that serves this share of the point's lines from the shelf."""

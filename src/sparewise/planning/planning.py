@@ -56,7 +56,9 @@ def plan(
     with start_workers(threads, progress, client) as workers:
         session, today, required = Session(case, workers, options, notes), None, None
         if has_levels(case):
-            today = appraise_today(session.model, lines or (DEFAULT_LINES if match_current else QUICK_LINES), seed, workers)
+            today = appraise_today(
+                session.model, lines or (DEFAULT_LINES if match_current else QUICK_LINES), seed, workers
+            )
             required = matching(session.model, today) if match_current else None
         result = session.solve(required)
         if steps:
@@ -88,7 +90,13 @@ def beside_today(model: Model, result: Plan, today: Today | None, workers: Worke
 
 
 def _under_rules(
-    case: Case, session: Session, result: Plan, rules: list[Rule], required: Array | None, options: Options, notes: list[str]
+    case: Case,
+    session: Session,
+    result: Plan,
+    rules: list[Rule],
+    required: Array | None,
+    options: Options,
+    notes: list[str],
 ) -> tuple[Session, Plan]:
     """Adds the rules one by one, and plans again for each that the levels so far break."""
     workers, rows = session.planner.workers, []

@@ -57,7 +57,10 @@ class Limits:
         part, site = np.nonzero(((self.least > 0) | (self.most < UNLIMITED))[place])
         least, most = self.least[place[part], site], self.most[place[part], site]
         names = {"part": case.parts.part.array.take(part), "warehouse": case.warehouses.warehouse.array.take(site)}
-        limits = {"min_level": np.where(least > 0, least, np.nan), "max_level": np.where(most < UNLIMITED, most, np.nan)}
+        limits = {
+            "min_level": np.where(least > 0, least, np.nan),
+            "max_level": np.where(most < UNLIMITED, most, np.nan),
+        }
         return case.stock.drop(columns=list(limits)).merge(pd.DataFrame(names | limits), "outer", list(names))
 
     def pin(self, pins: pd.DataFrame) -> None:

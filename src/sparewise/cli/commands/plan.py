@@ -46,7 +46,9 @@ def plan(
     budget: Annotated[float | None, typer.Option(metavar="MONEY", help="The best service for this investment.")] = None,
     pin: Annotated[list[str] | None, _rule("PART@WAREHOUSE=LEVEL", "Fixes one level. Repeatable.")] = None,
     no_stock: Annotated[list[str] | None, _rule("CLASS", "A criticality that is not stocked. Repeatable.")] = None,
-    at_least_one: Annotated[list[str] | None, _rule("CLASS", "One piece or more of each such part. Repeatable.")] = None,
+    at_least_one: Annotated[
+        list[str] | None, _rule("CLASS", "One piece or more of each such part. Repeatable.")
+    ] = None,
     max_fill_rate: Annotated[float | None, _rule("X", "No more pieces where a part's fill rate is X.")] = None,
     lines: Lines = None,
     out: Out = DEFAULT_OUT,
