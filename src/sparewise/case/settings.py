@@ -55,7 +55,7 @@ class Settings:
     handling_hours: float = _number(0.5, "Added to the hours of a derived lane.", high=24 * MAX_DAYS)
     max_lane_hours: float = _number(24, "The longest lane derived from coordinates.")
     lateral_cost_factor: float = _number(1, "Multiplies the tariff of derived lanes past the first rank.", high=1000)
-    estimate: str = _choice(("plain",), "How rates and order sizes come from the history.")
+    estimate: str = _choice(("pooled", "plain"), "How rates and order sizes come from the history.")
     self_test: str = _choice(
         ("correct", "report", "no"),
         "Whether a plan from history tests itself on it, and corrects for the result. The default is `report` with "

@@ -1,22 +1,159 @@
-"""Fills in a case's `demand` and `order_sizes` from its history."""
+"""Fills in a case's `demand`, `order_sizes` and `rate_cv` from its history."""
 
+from dataclasses import dataclass
+from math import isfinite
+
+import numpy as np
 import pandas as pd
 
 from sparewise.case import Case
-from sparewise.demand.lines import history_span, order_lines
+from sparewise.case.cells import positions
+from sparewise.case.faults import counted, refusal, some
+from sparewise.case.rules import median_price
+from sparewise.demand.customers import Customers, by_criticality, find_customers, plain_shares, pooled_shares
+from sparewise.demand.describing import doubts
+from sparewise.demand.lines import coded, order_lines
+from sparewise.demand.rates import Occasions, Rates, pooled_rates
+from sparewise.demand.sizes import plain_sizes, pooled_sizes
+from sparewise.demand.span import Array, Span, history_span
+
+_GRACE_DAYS = 60
+_LIKELY = 0.9
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """`demand` and `sizes` have coded parts and customers. `rate_cv` is for all parts, and `notes` are for the user."""
+
+    demand: pd.DataFrame
+    sizes: pd.DataFrame
+    rate_cv: Array
+    notes: list[str]
 
 
 def with_estimates(case: Case) -> tuple[Case, list[str]]:
-    """The case with rates and sizes for the parts that only the history has, and what was assumed to get them."""
+    """The case with rates and sizes for the parts that its `demand` lacks, and what was assumed to get them."""
+    wanted = positions(case.parts.part, case.demand.part.unique()) < 0
+    installed = case.parts.part.isin(case.installed_base.part[case.installed_base.units > 0].unique()).to_numpy()
     if case.history.empty:
-        return case, []
+        idle = case.parts.part[wanted & installed]
+        return case, [f"Installed, but without demand or a history to learn it from: {some(idle)}."] if len(
+            idle
+        ) else []
     span = history_span(case.history, case.settings)
-    lines = order_lines(case.history, span)
-    lines = lines[~lines.part.isin(case.demand.part)]
-    if lines.empty:
+    lines = coded(case, order_lines(case.history, span))
+    if lines.empty and case.demand.empty:
+        fix = "Check history_from and history_to, the quantities and the planned column"
+        raise refusal(f"no order line from {span} is left once returns and planned lines are taken off", fix, "history")
+    used = np.bincount(lines.part, minlength=len(wanted)) > 0
+    if not (wanted & used).any():
+        # The demand table accounts for the whole history, so a part that it leaves out is meant to have none.
+        wanted &= installed & (case.settings.estimate == "pooled")
+    if lines.empty or not wanted.any():
         return case, []
-    rates = (lines.groupby(["part", "customer"]).size() / span.years).rename("orders_per_year").reset_index()
-    sized = lines[~lines.part.isin(case.order_sizes.part)]
-    sizes = sized.groupby("part").quantity.value_counts(normalize=True).rename("share").reset_index()
-    estimated = case.replace(demand=pd.concat([case.demand, rates]), order_sizes=pd.concat([case.order_sizes, sizes]))
-    return estimated, [f"Demand comes from the history of {span.first:%Y-%m-%d} to {span.last:%Y-%m-%d}."]
+    found = estimate(case, span, lines, wanted)
+    notes = [f"Demand comes from the history of {span}.", *doubts(case, span, lines), *found.notes]
+    return filled_in(case, found), notes
+
+
+def filled_in(case: Case, found: Estimates) -> Case:
+    """Sizes and a `rate_cv` that the case gives stand."""
+    parts, names, demand = case.parts, case.parts.part.array, found.demand
+    estimated = np.bincount(demand.part, minlength=len(parts)) > 0
+    # A part that is only ever ordered singly needs no sizes.
+    sized = estimated & (np.bincount(found.sizes.part, found.sizes.quantity > 1, len(parts)) > 0)
+    sizes = found.sizes[(sized & ~parts.part.isin(case.order_sizes.part).to_numpy())[found.sizes.part]]
+    demand = demand.assign(part=names.take(demand.part), customer=case.customers.customer.array.take(demand.customer))
+    tables = {
+        "demand": pd.concat([case.demand, demand[case.demand.columns]], ignore_index=True),
+        "order_sizes": pd.concat(
+            [case.order_sizes, sizes.assign(part=names.take(sizes.part))[case.order_sizes.columns]], ignore_index=True
+        ),
+    }
+    if found.rate_cv.any():
+        tables["parts"] = parts.assign(rate_cv=parts.rate_cv.mask(estimated & (parts.rate_cv == 0), found.rate_cv))
+    return case.replace(customers=case.customers, **tables)
+
+
+def estimate(case: Case, span: Span, lines: pd.DataFrame, wanted: Array) -> Estimates:
+    """For the `wanted` parts, from the coded `lines` of all."""
+    period, edges = span.period_of(lines.date), span.edge_days / span.days
+    orders = lines[["part", "customer"]].assign(begin=edges[period], end=edges[period + 1])
+    grace = min(_GRACE_DAYS / span.days, 0.25)
+    if case.settings.estimate == "plain":
+        customers = find_customers(case, orders, grace)
+        total = np.bincount(lines.part, minlength=len(wanted)) / np.where(customers.units > 0, customers.exposure, 1)
+        shares = plain_shares(customers)
+        demand = _demand(case, shares[(wanted & (total > 0))[shares.part]], total / span.years)
+        return Estimates(demand, plain_sizes(lines), np.zeros(len(wanted)), _newcomers(case, customers.present == 0))
+
+    # Several lines from one customer on one day are one piece of evidence on how often a part is needed.
+    cell = (period * len(wanted) + lines.part.to_numpy()) * len(case.customers) + lines.customer.to_numpy()
+    orders = orders[~pd.Series(cell).duplicated().to_numpy()]
+    customers = find_customers(case, orders, grace)
+    begin, end = (customers.clock(orders[edge].to_numpy()) for edge in ("begin", "end"))
+    price = _standardised(np.log(case.parts.price.where(case.parts.price > 0, median_price(case.parts)).to_numpy()))
+    used = np.bincount(lines.part, minlength=len(wanted)) > 0
+    # Parts with given rates teach by their silence only if the history covers such parts at all.
+    teaching = np.flatnonzero(wanted | used | (2 * used[~wanted].sum() > (~wanted).sum()))
+    rates = pooled_rates(Occasions(orders.part.to_numpy(), begin, end, grace), *_traits(customers, price), teaching)
+    total = rates.mean / customers.exposure * _lines_per_occasion(lines, orders, len(wanted)) / span.years
+    demand = _demand(case, pooled_shares(case, customers, np.flatnonzero(wanted)), total)
+    notes = [*_newcomers(case, customers.present < 1), *_changes(case, span, rates, wanted & used)]
+    return Estimates(_readable(demand), pooled_sizes(lines, price), rates.cv.round(4), notes)
+
+
+def _traits(customers: Customers, price: Array) -> tuple[Array, Array]:
+    """What a part's prior mean depends on, and what it is proportional to.
+
+    Units are among both, since a part of which very many are installed tends to fail less often per unit.
+    """
+    has_base, traits = customers.units > 0, [price, _standardised(price**2)]
+    units = np.log(np.where(has_base, customers.units, 1))
+    if has_base.any():
+        units = np.where(has_base, units - units[has_base].mean(), 0)
+        traits += [units, 4 * (has_base - has_base.mean())]
+    return np.column_stack(traits), np.exp(units) * customers.exposure
+
+
+def _standardised(values: Array) -> Array:
+    """Within three deviations, so that no fit is stretched to a part unlike any other."""
+    return np.clip((values - values.mean()) / max(values.std(), 1e-6), -3, 3)
+
+
+def _lines_per_occasion(lines: pd.DataFrame, orders: pd.DataFrame, parts: int) -> Array:
+    """Each part's own, with one more occasion like that of the average part."""
+    count, occasions = np.bincount(lines.part, minlength=parts), np.bincount(orders.part, minlength=parts)
+    own = (count / np.maximum(occasions, 1))[occasions > 0]
+    return (count + np.minimum(own, 3 * np.median(own)).mean()) / (occasions + 1)
+
+
+def _demand(case: Case, shares: pd.DataFrame, yearly: Array) -> pd.DataFrame:
+    rates = shares[["part", "customer"]].assign(orders_per_year=shares.share * yearly[shares.part])
+    return by_criticality(case, rates.sort_values(["part", "customer"], ignore_index=True))
+
+
+def _readable(demand: pd.DataFrame) -> pd.DataFrame:
+    """Rates to five digits, since planners edit them."""
+    demand = demand[demand.orders_per_year > 1e-12]
+    scale = 10.0 ** (4 - np.floor(np.log10(demand.orders_per_year)))
+    return demand.assign(orders_per_year=(demand.orders_per_year * scale).round() / scale)
+
+
+def _newcomers(case: Case, new: Array) -> list[str]:
+    names = case.customers.customer[new]
+    told = f"Taken to be new, since the history has no early lines of theirs: {counted(len(names), 'customer')}"
+    return [f"{told} ({some(names)})."] if len(names) else []
+
+
+def _changes(case: Case, span: Span, rates: Rates, concerned: Array) -> list[str]:
+    told = []
+    for chance, what in (
+        (rates.came, "Came into use partway, and rated from then on"),
+        (rates.went, "Fell out of use, and rated much like a part never used"),
+    ):
+        if len(names := case.parts.part[concerned & (chance > _LIKELY)]):
+            told.append(f"{what}: {counted(len(names), 'part')} ({some(names)}).")
+    if isfinite(rates.half_life):
+        told.append(f"Rates drift, so a line counts half as much after {rates.half_life * span.days:,.0f} days.")
+    return told

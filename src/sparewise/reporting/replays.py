@@ -75,7 +75,7 @@ def _promises(service: pd.DataFrame) -> Table:
         *(Column(name, headers[name], str) for name in figures),
         Column("met", "Kept", numbers.yes_no),
     ]
-    return Table(service.assign(**figures).sort_values("met", kind="stable"), columns, rest="service.csv")
+    return Table(service.assign(**figures).sort_values("met", kind="stable"), columns, rest="All are in service.csv.")
 
 
 def _months(months: pd.DataFrame) -> Chart:
@@ -97,5 +97,5 @@ def _misses(misses: pd.DataFrame) -> list[Table]:
     ]
     return [
         Table(causes, [Column("cause", "Cause"), Column("count", "Lines", numbers.count, bar=True)]),
-        Table(lines, columns, most=20, rest="misses.csv"),
+        Table(lines, columns, most=20, rest="All are in misses.csv."),
     ]
