@@ -12,6 +12,7 @@ from sparewise.evaluation.results import EXACT_SLACK, Totals
 from sparewise.planning import shard as steps
 from sparewise.planning.fleet import Fleet
 from sparewise.planning.goals import Goals
+from sparewise.planning.padding import pad
 from sparewise.planning.shard import Response
 from sparewise.planning.verifying import Verifier
 
@@ -22,7 +23,7 @@ _ROUGH_EFFORT = 0.3
 _FAR, _NEAR, _SETTLED = 8e-3, 3e-3, 1e-4
 """What a correction is worth, as a share of the cost, for it to call for a rough, a full or any new proposal."""
 _MOST_ANEW = 4
-_MOST_ROUNDS = 24
+_MOST_ROUNDS, _MOST_FAILURES, _MOST_PADDINGS = 30, 6, 9
 _ERROR = 0.18
 """The standard error to aim at, as a share of the slack that a simulated figure has."""
 
@@ -104,22 +105,31 @@ class Corrector:
                 worth = max(worth, _NEAR)
             if best is not None and (late or worth < _SETTLED or (anew >= _MOST_ANEW and worth >= _NEAR)):
                 break
+            if failures.max(initial=0) >= _MOST_FAILURES:
+                break
             if depth is Depth.ROUGH:
                 depth = Depth.ROUGH if worth > _FAR and anew < _MOST_ANEW - 1 else Depth.FULL
             elif worth < _NEAR or anew >= _MOST_ANEW:
                 depth = Depth.ADJUSTS
-        if best is None or best is now:
-            return now
-        self.fleet.everyone(steps.go_back)
+        if best is None:
+            return self._pad(goals, now)
+        if best is not now:
+            self.fleet.everyone(steps.go_back)
         return best
 
     def measure(self, goals: Goals, response: Response, effort: float = 1.0, fresh: bool = False) -> Round:
         """A promise that is far from its limit needs less precision."""
-        distance = np.abs(goals.allowed - self.ratio * response.usage)
-        errors = np.maximum(
-            np.minimum(_ERROR * goals.slack, 0.03 * goals.allowed), np.minimum(distance / 6, 4 * goals.slack)
-        )
-        totals = self.verifier.run(np.maximum(errors, 0.05 * goals.slack), effort, fresh)
+        finest = np.maximum(np.minimum(_ERROR * goals.slack, 0.03 * goals.allowed), 0.05 * goals.slack)
+        usage, errors = self.ratio * response.usage, np.full(len(finest), np.inf)
+        for _ in range(3):
+            errors = np.minimum(
+                errors, np.maximum(finest, np.minimum(np.abs(goals.allowed - usage) / 6, 4 * goals.slack))
+            )
+            totals = self.verifier.run(errors, effort, fresh)
+            usage, error = totals.usage - goals.floor, np.sqrt(totals.variance)
+            unclear = (np.abs(goals.allowed - usage) < 4 * error) & (error > 1.7 * finest)
+            if effort < 1 or not unclear.any() or self.verifier.is_stretched:
+                break
         error = np.sqrt(totals.variance * effort)
         self.margin = np.maximum(np.where(self.is_local, 3.3, 2.8) * error - 0.8 * goals.slack, 0)
         self.leeway = np.where(self.is_local | (error == 0), 0, np.minimum(0.1 * goals.slack, 0.01 * goals.allowed))
@@ -130,6 +140,26 @@ class Corrector:
 
     def aims(self, goals: Goals, margin: bool = True) -> Array:
         return np.maximum(goals.allowed - margin * (self.margin + self.leeway), 0.3 * goals.allowed) / self.ratio
+
+    def _pad(self, goals: Goals, now: Round) -> Round:
+        """Adds stock for the promises that are still passed. Those that even this does not keep are given up."""
+        fleet, first = self.fleet, now
+        fleet.everyone(steps.keep)
+        passed = self.passed(goals, now)
+        for step in range(_MOST_PADDINGS):
+            fleet.workers.begin("Adding stock for promises that are still short")
+            now = self.measure(goals, fleet.joint_response(fleet.everyone(pad, passed, constants=(int(1.6**step),))))
+            passed = self.passed(goals, now)
+            if not passed.any():
+                return now
+        hopeless = now.usage > goals.allowed
+        if not hopeless.any():
+            return now
+        known = len(goals.best)
+        goals.give_up(hopeless, np.minimum(now.usage, first.usage))
+        fleet.everyone(steps.go_back)
+        self.method.forget(hopeless)
+        return self.settle(goals) if len(goals.best) > known else first
 
     def _next_aims(self, goals: Goals, now: Round, aims: Array, passed: Array, failures: Array | None) -> Array:
         """Once `failures` are counted no aim is eased, and a passed promise is pressed ever harder, so rounds end."""

@@ -11,6 +11,9 @@ from sparewise.evaluation.kernels.records import IN_TIME, LEVEL
 from sparewise.evaluation.model import Model, least_lateness
 from sparewise.evaluation.promises import Coverage
 from sparewise.evaluation.results import EXACT_SLACK, FILL_SLACK, WAIT_SLACK
+from sparewise.planning.padding import covered_rows
+
+_NOTICEABLE = 1e-5
 
 
 @dataclass
@@ -61,15 +64,17 @@ def explain_unkept(model: Model, goals: Goals, service: pd.DataFrame, stock: Arr
     reasons, best = [], []
     for promise in unkept.index:
         concerned = np.asarray(slots_of[promise])
-        causes = [_slow_lanes(model, promise, concerned)] if goals.floor[promise] > 0 else []
-        if goals.best.get(promise, 1) > EXACT_SLACK * goals.weight[promise]:
-            causes.append(_limits(model, stock, families.slot_family[concerned]))
-        if not goals.beyond_lanes[promise] and not any(causes[goals.floor[promise] > 0 :]):
-            certain = goals.share[promise] == 0
-            causes.append(
-                "no stock makes it certain" if certain else "no levels were found that keep it and the other promises"
+        lanes = _slow_lanes(model, promise, concerned) if goals.floor[promise] > 0 else ""
+        other = ""
+        if goals.best.get(promise, np.inf) > _NOTICEABLE * goals.weight[promise] or not goals.beyond_lanes[promise]:
+            certain = (
+                goals.share[promise] * goals.weight[promise] - goals.floor[promise]
+                < _NOTICEABLE * goals.weight[promise]
             )
-        reasons.append(", and ".join(cause for cause in causes if cause))
+            other = _limits(model, stock, families.slot_family[concerned])
+            if not other and not goals.beyond_lanes[promise]:
+                other = "no stock makes that certain" if certain else "no levels were found that keep it and the others"
+        reasons.append(", and ".join(cause for cause in (lanes, other) if cause))
         used = (goals.floor[promise] + goals.miss_factor[promise] * goals.best.get(promise, np.nan)) / goals.weight[
             promise
         ]
@@ -82,11 +87,7 @@ def explain_unkept(model: Model, goals: Goals, service: pd.DataFrame, stock: Arr
 def _slow_lanes(model: Model, promise: int, slots: Array) -> str:
     families, row = model.families, model.promises.iloc[promise]
     own = families.take(families.slot_family[slots])
-    arrays, rows = own.arrays, own.arrays.rows
-    link_family = np.repeat(np.arange(len(own)), np.diff(own.starts("link")))
-    link_row = np.repeat(np.arange(len(rows)), rows["end_link"] - rows["first_link"])
-    covered = own.slot_promise[own.starts("slot")[link_family] + arrays.links] == promise
-    customers = np.unique(rows["customer"][link_row[covered]])
+    arrays, customers = own.arrays, np.unique(covered_rows(own, model.promises.index == promise)[1])
     if row.mean_wait:
         return f"the fastest lanes alone make the mean wait {row.floor / row.weight:,.2f} hours"
     one = Coverage(model.promises, customers, np.full(len(customers), promise))

@@ -95,10 +95,11 @@ class Planner:
         # With limits on levels, only the search can tell how far such a promise gets.
         if not len(model.families.arrays.limits):
             goals.give_up(goals.beyond_lanes, np.zeros(len(promises)))
+        thorough = not corrector.warm
         for _ in range(3):
             now = corrector.settle(goals)
             if isinstance(self.method, Pricing):
-                now = polish(corrector, goals, now)
+                now = polish(corrector, goals, now, thorough)
             self.workers.begin("Checking the plan on fresh demand")
             final = corrector.measure(goals, now.response, _FINAL_EFFORT, fresh=True)
             service = service_table(promises, final.totals.usage, final.totals.variance, goals.miss_factor)

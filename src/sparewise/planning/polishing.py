@@ -1,15 +1,16 @@
-"""Compares the levels around an answer by simulating them on the same lines.
+"""Compares the levels around an answer by simulating them on the same lines, and chooses again on those figures.
 
-This is for cases with few families, where the approximation's errors do not average out, and for families that only
-answer to promises of their own.
+Corrected aims mend the approximation's error in each promise, but not its errors in choosing between two levels.
 """
 
+import logging
 from dataclasses import replace
 
 import numpy as np
 
 from sparewise.evaluation import measuring
 from sparewise.evaluation.kernels.compiling import Array
+from sparewise.evaluation.measuring import Measured
 from sparewise.evaluation.ragged import owners, sums
 from sparewise.planning import rounding
 from sparewise.planning import shard as steps
@@ -18,154 +19,184 @@ from sparewise.planning.correcting import Corrector, Round
 from sparewise.planning.goals import Goals
 from sparewise.planning.master import Problem, relax
 
+log = logging.getLogger("sparewise")
+
 FEW_FAMILIES = 24
-_MOST_STEPS = 10
-_SHARE = 0.3
-"""Of the budget for one run, what one comparison may take."""
-_FEWEST_LINES, _MOST_LINES = 0.001, 0.05
-"""Of that budget, the lines for one choice of levels."""
+"""With so few families that are not solved exactly, every neighbour is simulated, and the search goes on from there."""
+_MOST_STEPS, _MOST_TRIES = 10, 8
+_HEAT, _MOST_PER_CHOICE = 0.25, 0.05
+"""Of the budget for one run: what a comparison of few families may take, and what one choice of levels may."""
+_PER_FAMILY, _PER_OWN_PROMISE = 1.5e-4, 2e-3
+"""Of that budget, what a comparison of many families may take for each of them."""
 
 
-def polish(corrector: Corrector, goals: Goals, now: Round) -> Round:
-    """Moves the core to better levels for as long as it finds any. Followers stay as they are."""
+def polish(corrector: Corrector, goals: Goals, now: Round, thorough: bool) -> Round:
+    """Leaves the fleet at levels no worse than `now`, and returns their figures.
+
+    With many families the gain is a few tenths of a per cent, so those are left alone unless it is to be `thorough`.
+    """
     fleet = corrector.fleet
-    assert fleet.core.truth is not None
     open_families = ~fleet.core.jobs["proved"] & (fleet.core.families.rates > 0)
-    few = 0 < open_families.sum() <= FEW_FAMILIES
-    if fleet.has_followers or not (few or (open_families.any() and not corrector.method.prices.any())):
+    if fleet.has_followers or not open_families.any():
         return now
-    rejected, spent = Columns(fleet.core.families, len(fleet.core.promises)), 0.0
-    for step in range(_MOST_STEPS if few else 2):
+    for step in range(_MOST_STEPS if open_families.sum() <= FEW_FAMILIES else int(thorough)):
         fleet.workers.begin(f"Comparing nearby levels, step {step + 1}")
-        before = fleet.core
-        stock, lines = _better_stock(corrector, goals, open_families, rejected, few)
-        changed = before.families.differ(stock, before.stock)
-        if not changed.any():
+        before, margins = fleet.core, (corrector.margin, corrector.leeway)
+        tried = _Step(corrector, goals, now, open_families).take()
+        if tried is None:
+            fleet.core, (corrector.margin, corrector.leeway) = before, margins
             break
-        tried = _measure_at(corrector, goals, stock)
-        passed = (corrector.passed(goals, tried) & (tried.usage > now.usage))[before.promises]
-        failed = changed & (before.families.per_family("slot", passed[before.families.slot_promise]) > 0)
-        if (passed & ~corrector.is_local[before.promises]).any():
-            failed = changed
-        if failed.any():
-            family = np.flatnonzero(failed)
-            slots = before.families.indices("slot", family)
-            rejected.add(
-                Choices(family, stock[before.families.indices("part", family)]),
-                np.zeros(len(family)),
-                np.zeros(len(slots)),
-            )
-            stock = np.where(failed[before.families.part_family, None, None], before.stock, stock)
-            fleet.core = _with_truth(fleet.core, before, failed)
-            tried = _measure_at(corrector, goals, stock)
-        now, open_families, spent = (
-            tried,
-            changed if not corrector.method.prices.any() else open_families,
-            spent + lines,
-        )
-        if spent > 2.5 * corrector.verifier.budget:
-            break
+        now = tried
+        log.debug("polished: cost %.0f", now.cost)
+        if not corrector.method.prices.any():
+            open_families &= before.families.differ(before.stock, fleet.core.stock)
     return now
 
 
-def _measure_at(corrector: Corrector, goals: Goals, stock: Array) -> Round:
-    fleet = corrector.fleet
-    fleet.core = steps.with_stock(fleet.core, stock, fleet.workers)
-    return corrector.measure(goals, fleet.joint_response([steps.response_of(fleet.core)]))
+class _Step:
+    def __init__(self, corrector: Corrector, goals: Goals, now: Round, open_families: Array) -> None:
+        self.corrector, self.goals, self.now, self.open = corrector, goals, now, open_families
+        self.fleet, self.core = corrector.fleet, corrector.fleet.core
+        self.own, self.families = self.core.promises, self.core.families
+        self.prices, self.local = (corrector.method.prices / corrector.ratio)[self.own], corrector.is_local[self.own]
+        self.few = open_families.sum() <= FEW_FAMILIES
+        # The present levels must stay open, also for a promise that they do not keep.
+        self.allowed = np.maximum(goals.allowed - corrector.margin, now.usage)[self.own]
+        self.limits = np.where(self.local, self.allowed, np.inf)
 
+    def take(self) -> Round | None:
+        """Moves the fleet to better levels and returns their figures, if it finds any."""
+        core, prices = self.core, self.corrector.method.prices[self.own]
+        found = steps.search(
+            core, prices, self.limits, self.fleet.workers, alternatives=32 if self.few else 12, move=False
+        )[1]
+        found["cell"][~self.open] = -1
+        columns = self._compared(apply_alternatives(self.families, core.stock, found), None)
+        columns = self._race(columns) if self.few else self._sample(columns)
+        return self._choose(columns) if len(columns) > len(self.families) else None
 
-def _with_truth(core: steps.Shard, before: steps.Shard, back: Array) -> steps.Shard:
-    """The core with the earlier measurements of the families that go `back` to their earlier levels."""
-    assert core.truth is not None and before.truth is not None
-    families = core.families
-    truth = measuring.pool(
-        families, measuring.only(families, core.truth, ~back), measuring.only(families, before.truth, back)
-    )
-    truth_stock = np.where(back[families.part_family, None, None], before.truth_stock, core.truth_stock)
-    return replace(core, truth=truth, truth_stock=truth_stock)
+    def _race(self, columns: Columns) -> Columns:
+        """Simulates all neighbours, and then the closest again for longer."""
+        entrants = np.arange(len(self.families), len(columns))
+        for _ in range(2):
+            share = min(_HEAT / (len(entrants) + self.open.sum()), _MOST_PER_CHOICE)
+            columns = self._compared(
+                columns.choices(entrants), np.full(len(self.families), share * self.corrector.verifier.budget)
+            )
+            # Under a shared promise, a choice that is worse by itself may make room for another.
+            behind = self._regret(columns, 1.03) / (np.abs(columns.cost[columns.family]) + 1e-300)
+            close = np.flatnonzero(behind < (0.1 if self.prices.any() else 0.005))
+            entrants = close[np.argsort(behind[close], kind="stable")[: max(len(entrants) // 3, 4)]]
+        return columns
 
+    def _sample(self, columns: Columns) -> Columns:
+        """Simulates the neighbours that promise the most per line, as far as the budget goes."""
+        budget, lines = self.corrector.verifier.budget, np.maximum(_truth(self.core).lines, 300.0)
+        change = columns.matrix - columns.matrix[columns.family]
+        stake = np.abs(columns.cost - columns.cost[columns.family]) + abs(change) @ self.prices + 1e-300
+        hope = stake * np.exp(-np.maximum(self._regret(columns, 1.15), 0) / (0.15 * stake)) / lines[columns.family]
+        hope[self._regret(columns, 1.15) > 0.4 * stake * self.prices.any()] = 0
+        order = np.argsort(-hope, kind="stable")[: np.count_nonzero(hope)]
+        room = budget * min(_PER_FAMILY * self.open.sum() + _PER_OWN_PROMISE * self.local.sum(), 0.5 + self.local.any())
+        return self._compared(columns.choices(order[np.cumsum(lines[columns.family[order]]) <= room]), lines)
 
-def _better_stock(
-    corrector: Corrector, goals: Goals, open_families: Array, rejected: Columns, few: bool
-) -> tuple[Array, int]:
-    """Races the alternatives in two heats. Returns the best stock within the promises, and the lines used."""
-    fleet, budget = corrector.fleet, corrector.verifier.budget
-    core, own, spent = fleet.core, fleet.core.promises, 0
-    prices, local = (corrector.method.prices / corrector.ratio)[own], corrector.is_local[own]
-    allowed = (goals.allowed - corrector.margin)[own]
-    limits = np.where(local, allowed, np.inf)
-    found = steps.search(
-        core, corrector.method.prices[own], limits, fleet.workers, alternatives=32 if few else 8, move=False
-    )[1]
-    found["cell"][~open_families] = -1
-    choices = rejected.unknown(apply_alternatives(core.families, core.stock, found))
-    if not len(choices.family):
-        return core.stock, 0
-    columns, present = _compared(corrector, choices, 0)
-    if not few:
-        regret = _regret(columns, present, prices, limits * 1.15)
-        hopeful = np.argsort(regret, kind="stable")[: min(int((regret < 0).sum()), int(_SHARE / _FEWEST_LINES))]
-        choices = columns.choices(hopeful)
-    for _ in range(2):
+    def _choose(self, columns: Columns) -> Round | None:
+        """Chooses on the columns' figures, and mends the choice as its true figures come in."""
+        corrector, present, chosen = self.corrector, np.arange(len(self.families)), None
+        allowed, failed = self.allowed - corrector.leeway[self.own] * (not self.few), np.zeros(len(present), bool)
+        for attempt in range(_MOST_TRIES):
+            cost = self._cost(columns)
+            cost[present] -= 1e-5 * np.abs(cost[present])
+            barred = ~columns.usable(self.limits) | failed[columns.family]
+            barred[present] = False
+            shared = np.where(self.local, np.inf, allowed)
+            ceiling = 30 * np.where(
+                self.prices > 0, self.prices, 0.01 * np.abs(cost[present]).sum() / (shared + 1e-300)
+            )
+            problem = Problem(columns, np.where(barred, np.inf, cost), np.ones(len(present)), shared, ceiling)
+            if chosen is None or self.few:
+                chosen = rounding.choose(problem, relax(problem, self.prices))
+            else:
+                chosen = rounding.adjust(problem, chosen, self.prices)
+            if cost[chosen].sum() >= cost[present].sum() or (problem.usage(chosen) > self.allowed).any():
+                return None
+            tried = self._measure(columns.choices(chosen).stock, chosen == present)
+            passed = (corrector.passed(self.goals, tried) & (tried.usage > self.now.usage))[self.own]
+            if not passed.any():
+                return tried if self.few or tried.cost < self.now.cost else None
+            truth = _truth(self.fleet.core)
+            columns.add(
+                columns.choices(chosen), columns.cost[chosen] if self.few else truth.cost, self.core.avoidable(truth)
+            )
+            failed |= self.families.per_family("slot", (passed & self.local)[self.families.slot_promise]) > 0
+            allowed = (
+                np.minimum(allowed, (self.goals.allowed - corrector.margin)[self.own])
+                - passed * 0.001 * attempt * allowed
+            )
+        return None
+
+    def _measure(self, stock: Array, unchanged: Array) -> Round:
+        """Families that are `unchanged` since this step began go on from their measurements of then."""
+        fleet, families, then, latest = self.fleet, self.families, self.core, self.fleet.core
+        parts = [
+            measuring.only(families, _truth(latest), ~unchanged),
+            measuring.only(families, _truth(then), unchanged),
+        ]
+        truth_stock = np.where(unchanged[families.part_family, None, None], then.truth_stock, latest.truth_stock)
+        core = replace(latest, truth=measuring.pool(families, *parts), truth_stock=truth_stock)
+        fleet.core = steps.with_stock(core, stock, fleet.workers)
+        return self.corrector.measure(self.goals, fleet.joint_response([steps.response_of(fleet.core)]))
+
+    def _compared(self, choices: Choices, lines: Array | None) -> Columns:
+        """Columns for the present levels, numbered as their families, and for the choices.
+
+        A choice has the present true figures plus its difference from them: on so many common `lines` of its
+        family, or else by the approximation.
+        """
+        core, families, truth, workers = self.core, self.families, _truth(self.core), self.fleet.workers
+        columns = Columns(families, len(self.own))
+        columns.add(Choices(np.arange(len(families)), core.stock), truth.cost, core.avoidable(truth))
+        choices = columns.unknown(choices)
         if not len(choices.family):
-            return core.stock, spent
-        count = len(choices.family) + len(np.unique(choices.family))
-        lines = int(budget * min(_SHARE / count, _MOST_LINES))
-        columns, present = _compared(corrector, choices, lines)
-        spent += lines * count
-        regret = _regret(columns, present, prices, limits * 1.03)
-        regret[present] = np.inf
-        # A choice goes on if it may be better by itself, or may make room for another under a shared promise.
-        value = np.abs(columns.cost[present])[columns.family]
-        close = np.flatnonzero(regret < value * (0.1 if prices.any() else 0.004))
-        choices = columns.choices(close[np.argsort(regret[close] / value[close], kind="stable")[: max(count // 3, 4)]])
-    cost = np.where(
-        columns.usable(limits),
-        columns.cost + core.families.arrays.rules["investment_price"][0] * columns.investment,
-        np.inf,
-    )
-    cost[present] = (
-        columns.cost[present] * (1 - 1e-5 * np.sign(columns.cost[present]))
-        + core.families.arrays.rules["investment_price"][0] * columns.investment[present]
-    )
-    shared = np.where(local, np.inf, np.maximum(allowed, columns.matrix[present].sum(axis=0)))
-    ceiling = np.where(local, 0, 100 * (prices + np.abs(cost[present]).sum() / np.maximum(shared, 1e-12)))
-    problem = Problem(columns, cost, np.ones(len(present)), shared, ceiling)
-    chosen = rounding.choose(problem, relax(problem, prices)) if not local.all() else columns.best(cost)
-    better = rounding.keeps(problem, chosen) and cost[chosen].sum() < cost[present].sum()
-    return columns.choices(chosen).stock if better else core.stock, spent
-
-
-def _compared(corrector: Corrector, choices: Choices, lines: int) -> tuple[Columns, Array]:
-    """Columns for the present levels, which it returns too, and for the choices.
-
-    A choice has the present true figures plus its difference from them: on common lines, or without any by the
-    approximation.
-    """
-    fleet, core = corrector.fleet, corrector.fleet.core
-    assert core.truth is not None
-    families, rivals = core.families, np.unique(choices.family)
-    family = np.append(choices.family, rivals)
-    tried, stock = families.take(family), np.concatenate([choices.stock, core.stock[families.indices("part", rivals)]])
-    chain_work = measuring.cheap_chain(10 * len(family))
-    figures = measuring.compute(tried, stock, fleet.workers, approximate=not lines, chain_work=chain_work)
-    if lines:
-        wanted = np.where(figures.exact, 0, lines)
-        figures = measuring.pool(
-            tried, figures, measuring.simulate(tried, stock, wanted, corrector.verifier.next_seed(), fleet.workers)
+            return columns
+        rivals = np.unique(choices.family)
+        family = np.append(choices.family, rivals)
+        tried, stock = (
+            families.take(family),
+            np.concatenate([choices.stock, core.stock[families.indices("part", rivals)]]),
         )
-    count, rival = len(choices.family), len(choices.family) + np.searchsorted(rivals, choices.family)
-    cost = core.truth.cost[choices.family] + figures.cost[:count] - figures.cost[rival]
-    usage = core.avoidable(core.truth)[families.indices("slot", choices.family)]
-    usage += figures.usage[: len(usage)] - figures.usage[tried.indices("slot", rival)]
-    columns = Columns(families, len(core.promises))
-    present = columns.add(Choices(np.arange(len(families)), core.stock), core.truth.cost, core.avoidable(core.truth))
-    columns.add(choices, cost, usage)
-    return columns, present
+        figures = measuring.compute(
+            tried,
+            stock,
+            workers,
+            approximate=lines is None,
+            chain_work=measuring.cheap_chain(10 * len(family)) * (lines is not None),
+        )
+        if lines is not None:
+            simulated = measuring.simulate(
+                tried, stock, lines[family] * ~figures.exact, self.corrector.verifier.next_seed(), workers
+            )
+            figures = measuring.pool(tried, figures, simulated)
+        count, rival = len(choices.family), len(choices.family) + np.searchsorted(rivals, choices.family)
+        usage = core.avoidable(truth)[families.indices("slot", choices.family)]
+        usage += figures.usage[: len(usage)] - figures.usage[tried.indices("slot", rival)]
+        columns.add(choices, truth.cost[choices.family] + figures.cost[:count] - figures.cost[rival], usage)
+        return columns
+
+    def _cost(self, columns: Columns) -> Array:
+        return columns.cost + self.families.arrays.rules["investment_price"][0] * columns.investment
+
+    def _regret(self, columns: Columns, doubt: float) -> Array:
+        """What each choice is worse than its family's present levels; infinite if it passes a limit beyond `doubt`."""
+        values = self._cost(columns) + columns.matrix @ self.prices
+        over = columns.usage > doubt * self.limits[columns.matrix.indices]
+        regret = np.where(
+            sums(owners(columns.matrix.indptr), over, len(columns)) > 0, np.inf, values - values[columns.family]
+        )
+        regret[: len(self.families)] = np.inf
+        return regret
 
 
-def _regret(columns: Columns, present: Array, prices: Array, limits: Array) -> Array:
-    """What each column is worse than its family's present one; infinite if it passes a limit."""
-    values = columns.cost + columns.matrix @ prices
-    passes = sums(owners(columns.matrix.indptr), columns.usage > limits[columns.matrix.indices], len(columns)) > 0
-    return np.where(passes, np.inf, values - values[present][columns.family])
+def _truth(shard: steps.Shard) -> Measured:
+    assert shard.truth is not None
+    return shard.truth

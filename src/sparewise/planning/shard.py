@@ -27,8 +27,8 @@ _ROWS_PER_JOB = 1_500
 class Shard:
     """Its slots number promises by their place in `promises`.
 
-    `guide` is the approximation's view of `stock`, `truth` the model's own of `truth_stock`. `kept` is the best stock
-    so far.
+    `guide` is the approximation's view of `stock`, `truth` the model's own of `truth_stock`. `kept` is the shard
+    at its best so far.
     """
 
     families: Families
@@ -39,7 +39,7 @@ class Shard:
     guide: Measured | None = None
     truth: Measured | None = None
     truth_stock: Array | None = None
-    kept: Array | None = None
+    kept: "Shard | None" = None
 
     def per_promise(self, values: Array) -> Array:
         return sums(self.families.slot_promise, values, len(self.promises))
@@ -190,12 +190,12 @@ def measure(
 
 
 def keep(shard: Shard, workers: Workers) -> tuple[Shard, None]:
-    return replace(shard, kept=shard.stock), None
+    return replace(shard, kept=replace(shard, kept=None)), None
 
 
-def go_back(shard: Shard, workers: Workers) -> tuple[Shard, Response]:
-    shard = with_stock(shard, shard.kept, workers)
-    return shard, response_of(shard)
+def go_back(shard: Shard, workers: Workers) -> tuple[Shard, None]:
+    assert shard.kept is not None
+    return shard.kept, None
 
 
 def price_investment(shard: Shard, workers: Workers, price: float) -> tuple[Shard, None]:

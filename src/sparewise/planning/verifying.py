@@ -18,6 +18,8 @@ class Verifier:
     def __init__(self, fleet: Fleet, seed: int, budget: float) -> None:
         self.fleet, self.seed, self.budget, self.runs = fleet, seed, budget, 0
         self.noisiness = np.full(len(fleet.model.promises), 0.5)
+        self.is_stretched = False
+        """Whether the last run got fewer lines than it asked for."""
 
     def next_seed(self) -> int:
         self.runs += 1
@@ -33,6 +35,7 @@ class Verifier:
             variance, lines = fleet.gather([own for own, _ in reports]), sum(own for _, own in reports)
             change = self.noisiness * variance / np.maximum(errors, 1e-150) ** 2
             scale = scale * np.clip(change**power, 0.3 if power > 1 else 1e-12, 1e15)
+        self.is_stretched = lines > self.budget
         share = effort * min(self.budget / max(lines, 1), 1)
         constants = (years * effort, self.next_seed(), cheap_chain(len(families)), fresh)
         reports = fleet.everyone(steps.measure, scale * share, constants=constants)

@@ -62,10 +62,31 @@ def _solve_any(layout: Layout, mesh: Mesh, regime: int, at: int, level: int, hol
         short += rate * mesh.mixes[whole + band].size * mesh.gates[gate_at(mesh, regime, band, target)].blocked
     # Little's law, first for what queues and then for all that is ordered.
     result.wait = min(stocked.backlog / (short * (1 + uncertainty)) * YEAR, node.days) if short > 0 else 0.0
+    if len(mesh.cdf) or node.feed > 0:
+        result.wait = max(result.wait, node.days * _least_wait(mesh, regime, target, level, stocked.backlog))
     if layout.points[at].has_children:
         chance = _split_hub(layout, mesh, node) if at == mesh.hub else 1.0
         delay = result.wait * min(short / (flow * chance), 1.0)
         _pass_on(mesh.nodes[out_regime * mesh.width + at], delay, stocked, chance, out_pieces / out if out else 1.0)
+
+
+@inner
+def _least_wait(mesh: Mesh, regime: int, at: int, level: int, backlog: float) -> float:
+    """The share of a lead time that a queued line waits, where the backlog does not tell, as lines queue whole.
+
+    One that is larger than the level waits for its own order; another, for the first of the open orders.
+    """
+    blocked = waiting = 0.0
+    for index in range(len(mesh.sizes)):
+        band, quantity = mesh.grains[index].band, mesh.sizes[index].quantity
+        chance = mesh.gates[gate_at(mesh, regime, band, at)].blocked
+        share = mesh.mixes[len(mesh.mixes) - mesh.bands + band].share * mesh.grains[index].share
+        share, short = (
+            share * (1.0 if quantity > level else chance),
+            quantity + min(backlog / chance, 1e9) * (chance > 0.5),
+        )
+        blocked, waiting = blocked + share, waiting + share * (1.0 if quantity > level else short / (level + short))
+    return waiting / blocked if blocked > 0 else 0.0
 
 
 @inlined

@@ -1,5 +1,7 @@
 """The network approximation: each stock point sees Poisson lines, its own and what overflows from earlier ranks."""
 
+from math import exp
+
 from sparewise.evaluation.kernels.compiling import Record, inlined, inner
 from sparewise.evaluation.kernels.layout import Layout, clear_outcome
 from sparewise.evaluation.kernels.mesh import Mesh, gate_at, layer_gates
@@ -75,16 +77,23 @@ def set_outcome(layout: Layout, mesh: Mesh) -> None:
 
 
 @inner
-def chance_late(spare_hours: float, wait_days: float, lead_days: float) -> float:
-    """The chance that a queued line waits longer than it may: a power law up to the lead time, with the right mean."""
-    spare, mean = (spare_hours + IN_TIME) / 24 / lead_days, wait_days / lead_days
+def chance_late(layout: Layout, node: Record, spare_hours: float) -> float:
+    """The chance that a line queued at this node waits longer than it may.
+
+    The wait has the right mean, and follows a power law up to a fixed lead time. The more that lead time varies, the
+    more it has an exponential tail.
+    """
     if spare_hours + IN_TIME < 0:
         return 1.0
-    if not spare < 1 or mean <= 0:
+    if node.wait <= 0:
         return 0.0
-    if spare_hours <= 0 or mean >= 1:
+    if spare_hours <= 0:
         return 1.0
-    return (1 - spare) ** (1 / mean - 1) if mean < 0.5 else 1 - spare ** (mean / (1 - mean))
+    spare, mean, late = (spare_hours + IN_TIME) / 24 / node.days, node.wait / node.days, 0.0
+    if spare < 1:
+        late = 1.0 if mean >= 1 else (1 - spare) ** (1 / mean - 1) if mean < 0.5 else 1 - spare ** (mean / (1 - mean))
+    varying = 1.0 if layout.rules[0].exponential else min(node.spread, 1.0)
+    return late + varying * (exp(-spare / mean) - late) if varying > 0 else late
 
 
 @inlined
@@ -100,7 +109,7 @@ def _add_queue(layout: Layout, stream: Record, node: Record, lines: float, size:
     stream.piece_wait += 24 * node.wait * lines * size
     for link in range(stream.first_cover, stream.end_cover):
         cover = layout.covers[link]
-        in_time = 1 - chance_late(cover.window - layout.options[stream.stockout].hours, node.wait, node.days)
+        in_time = 1 - chance_late(layout, node, cover.window - layout.options[stream.stockout].hours)
         cover.rescued += in_time * lines * (size if cover.pieces else 1.0)
 
 

@@ -132,7 +132,7 @@ def _queue_price(
         if cover.mean_wait:
             per_day += 24 * price
         elif price > 0 and lateness(cover, hours) == 0:
-            chance = chance_late(cover.window - hours, home.wait, home.days)
+            chance = chance_late(layout, home, cover.window - hours)
             late += price * chance
             if 0 < chance < 1:
                 home.wait_worth += lines * price * (1 - chance) * chance / home.wait

@@ -1,0 +1,99 @@
+"""Seeded small cases that mix every feature of the model."""
+
+import numpy as np
+
+import sparewise
+
+
+def draw_case(seed, parts=3, stocked=False, **settings):
+    rng = np.random.default_rng(seed)
+
+    def pick(*options):
+        return options[rng.integers(len(options))]
+
+    sites = [f"W{n}" for n in range(rng.integers(1, 5))]
+    customers = [f"C{n}" for n in range(rng.integers(1, 4))]
+    names = [f"P{n}" for n in range(rng.integers(1, parts + 1))]
+    warehouses = [
+        {
+            "warehouse": site,
+            "supplied_by": pick(*sites[:n], "") if n else "",
+            "resupply_days": pick(0, 2, 5),
+            "resupply_cost": pick(0, 8),
+            "holding_rate": pick(None, None, 0.3),
+        }
+        for n, site in enumerate(sites)
+    ]
+    rows, sizes = [], []
+    for n, name in enumerate(names):
+        substitute = pick("", *names[:n])
+        rows.append(
+            {
+                "part": name,
+                "price": pick(5, 80, 900, 6000),
+                "lead_time_days": pick(0, 7, 20, 20, 45, 45),
+                "weight_kg": pick(0.2, 3),
+                "criticality": pick("A", "B"),
+                "emergency_cost": pick(None, None, 150),
+                "substitute": substitute,
+                "substitute_cost": pick(0, 25) if substitute else 0,
+                "cross_share": pick(0, 0.3) if substitute else 0,
+                "rate_cv": pick(0, 0, 0, 0.6),
+            }
+        )
+        shares = pick({}, {}, {1: 0.7, 3: 0.3}, {2: 0.5, 5: 0.4, 12: 0.1})
+        sizes += [{"part": name, "quantity": quantity, "share": share} for quantity, share in shares.items()]
+    lanes = []
+    for customer in customers:
+        rank = 1
+        for site in rng.permutation(sites)[: rng.integers(customer == "C0", len(sites) + 1)]:
+            hours = pick(0, 2) if rank == 1 else pick(3, 6, 20)
+            lanes.append(
+                {"customer": customer, "warehouse": site, "rank": rank, "hours": hours}
+                | {"cost": 15 * rank, "cost_per_kg": pick(0, 2)}
+            )
+            rank += pick(0, 1, 1)
+    demand = [
+        {"part": name, "customer": customer, "orders_per_year": pick(0.5, 3, 12, 40)}
+        for name in names
+        for customer in customers
+        if (name, customer) == ("P0", "C0") or rng.random() < 0.7
+    ]
+    targets = [
+        {"target": f"T{n}", "customer": pick("", "", "each"), "part": pick("", "", "each")}
+        | {"criticality": pick("", "", "each"), "count": pick("lines", "lines", "pieces")}
+        | pick(
+            {"fill_rate": pick(0.7, 0.9)},
+            {"fill_rate": pick(0.8, 0.97), "within_hours": pick(4, 24, 120)},
+            {"max_mean_wait_hours": pick(6, 30)},
+        )
+        for n in range(rng.integers(1, 4))
+    ]
+    stock = [
+        {"part": name, "warehouse": site}
+        | ({"level": pick(0, 1, 2, 6), "hold_back": pick(0, 0, 1)} if stocked else {})
+        | pick(*[{}] * 10, {"min_level": 1}, {"max_level": pick(0, 2)})
+        for name in names
+        for site in sites
+    ]
+    drawn = {
+        "stockout": pick("emergency", "backorder"),
+        "emergency_cost": pick(0, 400),
+        "emergency_cost_per_kg": pick(0, 5),
+        "min_weight_kg": pick(0, 2),
+        "waiting_cost_per_hour": pick(0, 0, 1),
+        "holding_basis": pick("owned", "on_hand"),
+        "lead_times": pick("fixed", "exponential"),
+        "plan_hold_back": pick("none", "substitutes", "all"),
+    }
+    return sparewise.Case(
+        parts=rows,
+        warehouses=warehouses,
+        customers={"customer": customers},
+        lanes=lanes,
+        demand=demand,
+        order_sizes=sizes or None,
+        targets=targets,
+        stock=stock,
+        settings=drawn | settings,
+    )
