@@ -97,3 +97,41 @@ def draw_case(seed, parts=3, stocked=False, **settings):
         stock=stock,
         settings=drawn | settings,
     )
+
+
+def regional_case(parts, centre=False):
+    """Twelve customers on a ring around six warehouses, with two promises for each half of them."""
+    rng = np.random.default_rng(parts)
+    names, customers = [f"P{n}" for n in range(parts)], [f"C{n}" for n in range(12)]
+    lanes = [
+        {
+            "customer": customer,
+            "warehouse": f"W{(n // 2 + step) % 6}",
+            "rank": rank,
+            "hours": 2 * rank,
+            "cost": 10 * rank,
+        }
+        for n, customer in enumerate(customers)
+        for rank, step in enumerate((0, 1, -1) if n % 2 else (0, -1, 1), 1)
+    ]
+    warehouses = [{"warehouse": f"W{n}"} for n in range(6)]
+    if centre:
+        warehouses = [
+            {"warehouse": "Centre"},
+            *(row | {"supplied_by": "Centre", "resupply_days": 3} for row in warehouses),
+        ]
+        lanes += [{"customer": name, "warehouse": "Centre", "rank": 4, "hours": 24, "cost": 50} for name in customers]
+    rates = rng.lognormal(-1.5, 1, (parts, 1)) * rng.gamma(2, 0.5, (parts, 12))
+    return sparewise.Case(
+        parts={"part": names, "price": rng.lognormal(6.5, 1.3, parts), "lead_time_days": rng.choice([14, 45], parts)},
+        warehouses=warehouses,
+        customers={"customer": customers, "group": ["east"] * 6 + ["west"] * 6},
+        lanes=lanes,
+        demand={"part": np.repeat(names, 12), "customer": customers * parts, "orders_per_year": rates.ravel()},
+        targets=[
+            {"target": f"{hours} hours", "customer": group, "within_hours": hours, "fill_rate": share}
+            for hours, share in ((2, 0.8), (6, 0.96))
+            for group in ("east", "west")
+        ],
+        settings={"emergency_cost": 120},
+    )

@@ -76,10 +76,18 @@ class Families:
     def least_stock(self) -> Array:
         """A stock array with every level at its `min_level`."""
         stock = np.zeros((len(self.arrays.parts), len(self.arrays.warehouses), 2), np.int32)
-        limits = self.arrays.limits
-        parts = self.starts("part")[owners(self.starts("limit"))] + limits["part"]
-        stock[parts, limits["warehouse"], LEVEL] = limits["min_level"]
+        stock[(*self._limited(), LEVEL)] = self.arrays.limits["min_level"]
         return stock
+
+    def within_limits(self, stock: Array) -> Array:
+        """The stock with each level brought between its `min_level` and `max_level`."""
+        stock, cells, limits = np.maximum(stock, 0), (*self._limited(), LEVEL), self.arrays.limits
+        stock[cells] = np.clip(stock[cells], limits["min_level"], limits["max_level"])
+        return stock
+
+    def _limited(self) -> tuple[Array, Array]:
+        limits = self.arrays.limits
+        return self.starts("part")[owners(self.starts("limit"))] + limits["part"], limits["warehouse"]
 
     def investment(self, stock: Array) -> Array:
         return self.per_family("part", stock[:, :, LEVEL].sum(axis=1) * self.arrays.parts["value"])

@@ -4,7 +4,7 @@ import numpy as np
 
 from sparewise.evaluation.families import Families
 from sparewise.evaluation.kernels.compiling import Array
-from sparewise.evaluation.kernels.records import HOLD_BACK, IN_TIME, LEVEL, UNLIMITED
+from sparewise.evaluation.kernels.records import HOLD_BACK, IN_TIME, LEVEL
 from sparewise.evaluation.ragged import owners, spans
 from sparewise.evaluation.workers import Workers
 from sparewise.planning.shard import Response, Shard, response_of, with_stock
@@ -24,15 +24,9 @@ def pad(shard: Shard, workers: Workers, promises: Array, lines: int) -> tuple[Sh
     for site in arrays.warehouses["by_depth"][::-1]:
         if (parent := arrays.warehouses["parent"][site]) >= 0:
             wanted[:, parent] |= wanted[:, site]
-    most = np.full(wanted.shape, UNLIMITED)
-    limits = arrays.limits
-    most[families.starts("part")[owners(families.starts("limit"))] + limits["part"], limits["warehouse"]] = limits[
-        "max_level"
-    ]
-    more = wanted * np.ceil(lines * arrays.parts["mean_size"])[:, None]
-    stock[:, :, LEVEL] = np.minimum(stock[:, :, LEVEL] + more, most)
+    stock[:, :, LEVEL] += wanted * np.ceil(lines * arrays.parts["mean_size"]).astype(np.int32)[:, None]
     stock[:, :, HOLD_BACK] *= ~wanted
-    shard = with_stock(shard, stock, workers)
+    shard = with_stock(shard, families.within_limits(stock), workers)
     return shard, response_of(shard)
 
 

@@ -23,7 +23,7 @@ log = logging.getLogger("sparewise")
 
 FEW_FAMILIES = 24
 """With so few families that are not solved exactly, every neighbour is simulated, and the search goes on from there."""
-_MOST_STEPS, _MOST_TRIES = 10, 8
+_MOST_STEPS, _MOST_TRIES = 12, 8
 _HEAT, _MOST_PER_CHOICE = 0.25, 0.05
 """Of the budget for one run: what a comparison of few families may take, and what one choice of levels may."""
 _PER_FAMILY, _PER_OWN_PROMISE = 1.5e-4, 2e-3
@@ -71,9 +71,20 @@ class _Step:
             core, prices, self.limits, self.fleet.workers, alternatives=32 if self.few else 12, move=False
         )[1]
         found["cell"][~self.open] = -1
-        columns = self._compared(apply_alternatives(self.families, core.stock, found), None)
+        choices = apply_alternatives(self.families, core.stock, found)
+        columns = self._compared(self._with_strides(choices) if self.few else choices, None)
         columns = self._race(columns) if self.few else self._sample(columns)
         return self._choose(columns) if len(columns) > len(self.families) else None
+
+    def _with_strides(self, choices: Choices) -> Choices:
+        """Adds the same moves in longer steps where levels are high, since single pieces would take too long."""
+        tried, present = (
+            self.families.take(choices.family),
+            self.core.stock[self.families.indices("part", choices.family)],
+        )
+        stride = np.maximum(present[:, :, :1] // 4, 1)
+        far = tried.within_limits(present + (choices.stock - present) * stride)
+        return Choices(np.tile(choices.family, 2), np.concatenate([choices.stock, far]))
 
     def _race(self, columns: Columns) -> Columns:
         """Simulates all neighbours, and then the closest again for longer."""

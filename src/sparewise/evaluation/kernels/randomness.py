@@ -6,9 +6,9 @@ import numpy as np
 
 from sparewise.evaluation.kernels.compiling import inlined, inner
 from sparewise.evaluation.kernels.layout import Layout
-from sparewise.evaluation.kernels.spans import Span
+from sparewise.evaluation.kernels.spans import Span, view
 
-RANKED = 16
+RANKED = 8
 """Uncertain rates are drawn by ranked-set sampling, with this many draws for each one used."""
 
 
@@ -29,26 +29,46 @@ def draw_factors(layout: Layout, random: Span, rate: float, factors: Span, ranke
     That line is of one part, whose factor is therefore size-biased: its shape is one higher.
     """
     parts = len(layout.parts)
-    if parts == 1 and layout.parts[0].rate_cv > 0:
-        for index in range(len(ranked)):
-            ranked[index] = _gamma(random, layout.parts[0].rate_cv, 1.0)
-        _sort(ranked)
-        for run in range(len(factors)):
-            factors[run] = ranked[run * RANKED + int(uniform(random, 0) * RANKED)]
-        return
-    for run in range(len(factors) // parts):
-        left = uniform(random, 0) * rate
-        for index in range(parts):
-            part = layout.parts[index]
-            factors[run * parts + index] = _gamma(random, part.rate_cv, 1.0 if 0 <= left < part.rate else 0.0)
-            left -= part.rate
+    runs = len(factors) // parts
+    offset, below = uniform(random, 0), 0.0
+    for index in range(parts):
+        part = layout.parts[index]
+        for run in range(runs):
+            factors[run * parts + index] = 1.0
+        first, below = int(below / rate * runs + offset), below + part.rate
+        end = int(below / rate * runs + offset) if index + 1 < parts else runs
+        if part.rate_cv > 0:
+            _draw_ranked(
+                random,
+                part.rate_cv,
+                1.0,
+                view(factors, first * parts + index, len(factors)),
+                parts,
+                end - first,
+                ranked,
+            )
+            _draw_ranked(random, part.rate_cv, 0.0, view(factors, index, len(factors)), parts, first, ranked)
+            _draw_ranked(
+                random, part.rate_cv, 0.0, view(factors, end * parts + index, len(factors)), parts, runs - end, ranked
+            )
+
+
+@inner
+def _draw_ranked(random: Span, variation: float, bias: float, into: Span, stride: int, count: int, room: Span) -> None:
+    """`count` factors in random order, one from each of as many ranges of the distribution."""
+    ranked = view(room, 0, count * RANKED)
+    for index in range(len(ranked)):
+        ranked[index] = _gamma(random, variation, bias)
+    _sort(ranked)
+    for index in range(count):
+        other = int(uniform(random, 0) * (index + 1))
+        into[index * stride] = into[other * stride]
+        into[other * stride] = ranked[index * RANKED + int(uniform(random, 0) * RANKED)]
 
 
 @inner
 def _gamma(random: Span, variation: float, bias: float) -> float:
     """Marsaglia and Tsang's method, for shape 1 / variation² + bias and scale variation²."""
-    if variation == 0:
-        return 1.0
     scale = variation * variation
     shape = 1 / scale + bias
     if shape < 1:

@@ -89,12 +89,14 @@ def _run(arena: Arena, layout: Layout, lines: int, rate: float, seed: int, momen
     for part in layout.parts:
         uncertain |= part.rate_cv > 0
     for point in layout.points:
-        crossing += point.level if point.is_fed or point.cross_to >= 0 else 0
+        crossing += int(point.level / layout.parts[point.part].mean_size) if point.is_fed or point.cross_to >= 0 else 0
     shortest = int(max(10 * in_flight, 24.0))
     batches = min(max(lines // max(shortest, 4 * len(layout.options)), 3), MOST_BATCHES)
     length = max(lines // batches, shortest)
     # Uncertain rates are constant over time, so each batch averages several runs, each with its own factors.
-    runs = min(max(length // int(60 * in_flight + 100 * crossing + 24), 1), 512) if uncertain else 1
+    runs = (
+        min(max(length // int(24 * in_flight + 40 * crossing + 32 + len(layout.streams)), 1), 1024) if uncertain else 1
+    )
     parts, length = len(layout.parts), length // runs
     factors, ranked = zeros(arena, runs * parts, np.float64), zeros(arena, runs * RANKED, np.float64)
     draws, flows = zeros(arena, len(layout.streams), _DRAW), zeros(arena, len(layout.options), np.float64)
@@ -107,7 +109,7 @@ def _run(arena: Arena, layout: Layout, lines: int, rate: float, seed: int, momen
         for run in range(runs):
             if uncertain or batch == 0:
                 total = _set_rates(layout, world, view(factors, run * parts, (run + 1) * parts), draws)
-                warm_up = int(_WARM_UP * in_flight * total / rate) + 8 + 20 * crossing
+                warm_up = int(_WARM_UP * in_flight * total / rate) + 8 + 12 * crossing
                 restart(layout, world)
                 _advance(layout, world, draws, warm_up if uncertain else warm_up + lines // 200, 0.0)
             _advance(layout, world, draws, length, 1.0)

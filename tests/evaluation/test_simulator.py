@@ -1,0 +1,108 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from drawn_networks import draw_case
+from naive_simulator import Twin
+from scipy import stats
+
+import sparewise
+
+HERE = Path(__file__).parent
+# From two other simulators of the model, on 100 million lines. Their standard errors are under 0.0004.
+ANSWERS = pd.read_csv(HERE / "small-answers.csv", keep_default_na=False)
+SETTINGS = ["stockout", "holding_basis", "lead_times"]
+
+
+@pytest.mark.parametrize("values", ANSWERS[SETTINGS].drop_duplicates().values.tolist(), ids="-".join)
+def test_known_answers(values):
+    case = sparewise.read_case(HERE / "small", settings=dict(zip(SETTINGS, values, strict=True)))
+    result = sparewise.evaluate(case, method="simulate", lines=8_000_000)
+    known = ANSWERS[(ANSWERS[SETTINGS] == values).all(axis=1)]
+    both = known.merge(result.service, on=["target", "customer", "criticality", "part"], suffixes=("_known", ""))
+    assert len(both) == len(known) == len(result.service)
+    assert both.achieved.to_numpy() == pytest.approx(both.achieved_known.to_numpy(), abs=0.003)
+    assert result.cost_per_year == pytest.approx(known.cost_per_year.iloc[0], rel=0.005)
+
+
+@pytest.mark.parametrize("seed", range(14))
+def test_agrees_with_a_naive_twin(seed):
+    case = draw_case(seed, stocked=True)
+    targets = [
+        {"target": "lines", "within_hours": 6, "fill_rate": 0.9},
+        {"target": "pieces", "within_hours": 150, "fill_rate": 0.9, "count": "pieces"},
+        {"target": "wait", "max_mean_wait_hours": 5},
+    ]
+    case = case.replace(parts=case.parts.assign(rate_cv=0), targets=targets)
+    result = sparewise.evaluate(case, method="simulate", lines=300_000)
+    runs = []
+    for run in range(8):
+        costs, waits = Twin(case, run).run(years=2500 / case.demand.orders_per_year.sum())
+        quantity, hours = np.array([line[2:] for line in waits]).T
+        service = [(hours <= 6).mean(), np.average(hours <= 150 + 1e-6, weights=quantity), hours.mean()]
+        runs.append([*service, *(costs.get(kind, 0) for kind in result.costs)])
+    ours = np.array([*result.service.achieved, *result.costs.values()])
+    assert (np.abs(ours - np.mean(runs, axis=0)) <= 5 * stats.sem(runs) + 0.004 * np.abs(ours) + 1e-3).all()
+
+
+def identical_sites(parts, sites, stockout):
+    names, places = [f"P{n}" for n in range(parts)], [f"W{n}" for n in range(sites)]
+    cells = pd.MultiIndex.from_product([names, places], names=["part", "warehouse"]).to_frame(index=False)
+    return sparewise.Case(
+        parts={"part": names, "price": 100, "lead_time_days": 73},
+        demand=cells.assign(orders_per_year=1.0),
+        stock=cells.assign(level=1),
+        targets=[{"target": "at once", "fill_rate": 0.8}],
+        settings={"stockout": stockout},
+    )
+
+
+@pytest.mark.parametrize(("stockout", "truth"), [("emergency", 1 / 1.2), ("backorder", np.exp(-0.2))])
+def test_short_runs_of_many_families_have_no_bias(stockout, truth):
+    service = sparewise.evaluate(identical_sites(1500, 40, stockout), method="simulate", lines=1).service.iloc[0]
+    assert service.half_width < 0.002
+    assert service.achieved == pytest.approx(truth, abs=2 * service.half_width)
+
+
+@pytest.mark.parametrize(("stockout", "truth"), [("emergency", 1 / 1.2), ("backorder", np.exp(-0.2))])
+def test_intervals_cover_the_truth_95_times_in_100(stockout, truth):
+    case = identical_sites(400, 2, stockout).replace(targets=[{"target": "own", "part": "each", "fill_rate": 0.8}])
+    service = sparewise.evaluate(case, method="simulate", lines=400 * 5000).service
+    assert 0.91 <= ((service.achieved - truth).abs() <= service.half_width).mean() <= 0.985
+
+
+def test_each_part_of_a_family_has_its_own_uncertain_rate():
+    parts = {
+        "part": ["new", "used"],
+        "price": 9,
+        "lead_time_days": 73,
+        "rate_cv": [1.0, 0.5],
+        "substitute": ["", "new"],
+    }
+    case = sparewise.Case(
+        parts=parts,
+        demand={"part": ["new", "used"], "orders_per_year": [2, 6]},
+        stock={"part": ["new", "used"], "level": [1, 2], "hold_back": [1, 0]},
+        targets=[{"target": "own", "part": "each", "fill_rate": 0.8}],
+    )
+    # A line sees a Gamma factor whose shape is one higher, so the lines before it are negative binomial.
+    truth = [stats.nbinom.cdf(0, 2, 1 / 1.4), stats.nbinom.cdf(1, 5, 1 / 1.3)]
+    achieved = sparewise.evaluate(case, method="simulate", lines=3_000_000).service.achieved
+    assert achieved.tolist() == pytest.approx(truth, abs=0.004)
+
+
+def test_a_delivery_at_the_moment_of_a_line_comes_first():
+    case = identical_sites(1, 1, "backorder")
+    case = case.replace(parts=case.parts.assign(lead_time_days=0), stock=case.stock.assign(level=0))
+    assert sparewise.evaluate(case, method="simulate", lines=1000).service.achieved.tolist() == [1.0]
+
+
+def test_a_seed_fixes_the_result_whatever_the_threads():
+    case = draw_case(3, stocked=True)
+    one, two, other = (
+        sparewise.evaluate(case, method="simulate", lines=5_000_000, threads=threads, seed=seed)
+        for threads, seed in ((1, 7), (3, 7), (3, 8))
+    )
+    pd.testing.assert_frame_equal(one.flows, two.flows, check_exact=True)
+    assert one.costs == two.costs != other.costs
