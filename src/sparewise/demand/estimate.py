@@ -51,32 +51,44 @@ def with_estimates(case: Case) -> tuple[Case, list[str]]:
         wanted &= installed & (case.settings.estimate == "pooled")
     if lines.empty or not wanted.any():
         return case, []
-    found = estimate(case, span, lines, wanted)
+    # Parts with given rates teach by their silence only if the history covers such parts at all.
+    teaching = wanted | used | (2 * used[~wanted].sum() > (~wanted).sum())
+    found = _estimate(case, span, lines, wanted, teaching)
     notes = [f"Demand comes from the history of {span}.", *doubts(case, span, lines), *found.notes]
-    return filled_in(case, found), notes
+    return case.replace(**_tables(case, found, case.parts, case.demand, case.order_sizes)), notes
 
 
-def filled_in(case: Case, found: Estimates) -> Case:
-    """Sizes and a `rate_cv` that the case gives stand."""
-    parts, names, demand = case.parts, case.parts.part.array, found.demand
-    estimated = np.bincount(demand.part, minlength=len(parts)) > 0
+def from_lines_alone(case: Case, span: Span, lines: pd.DataFrame, wanted: Array) -> Case:
+    """The case as it would be with no other knowledge of demand than these coded `lines`, for the `wanted` parts."""
+    found = _estimate(case, span, lines, wanted, np.ones(len(wanted), bool))
+    tables = _tables(case, found, case.parts.assign(rate_cv=0.0), case.demand[:0], case.order_sizes[:0])
+    network = {"warehouses": case.warehouses, "lanes": case.lanes}
+    return case.replace(history=None, settings={"demand_factor": 1}, **network, **tables)
+
+
+def _tables(
+    case: Case, found: Estimates, parts: pd.DataFrame, demand: pd.DataFrame, sizes: pd.DataFrame
+) -> dict[str, pd.DataFrame]:
+    """These tables with the estimates added. Sizes and a `rate_cv` that they already give stand."""
+    names, rates = parts.part.array, found.demand
+    estimated = np.bincount(rates.part, minlength=len(parts)) > 0
     # A part that is only ever ordered singly needs no sizes.
     sized = estimated & (np.bincount(found.sizes.part, found.sizes.quantity > 1, len(parts)) > 0)
-    sizes = found.sizes[(sized & ~parts.part.isin(case.order_sizes.part).to_numpy())[found.sizes.part]]
-    demand = demand.assign(part=names.take(demand.part), customer=case.customers.customer.array.take(demand.customer))
+    shares = found.sizes[(sized & (positions(names, sizes.part.unique()) < 0))[found.sizes.part]]
+    rates = rates.assign(part=names.take(rates.part), customer=case.customers.customer.array.take(rates.customer))
     tables = {
-        "demand": pd.concat([case.demand, demand[case.demand.columns]], ignore_index=True),
+        "customers": case.customers,
+        "demand": pd.concat([demand, rates[demand.columns]], ignore_index=True),
         "order_sizes": pd.concat(
-            [case.order_sizes, sizes.assign(part=names.take(sizes.part))[case.order_sizes.columns]], ignore_index=True
+            [sizes, shares.assign(part=names.take(shares.part))[sizes.columns]], ignore_index=True
         ),
     }
-    if found.rate_cv.any():
-        tables["parts"] = parts.assign(rate_cv=parts.rate_cv.mask(estimated & (parts.rate_cv == 0), found.rate_cv))
-    return case.replace(customers=case.customers, **tables)
+    rate_cv = parts.rate_cv.mask(estimated & (parts.rate_cv == 0), found.rate_cv)
+    return tables if rate_cv.equals(case.parts.rate_cv) else tables | {"parts": parts.assign(rate_cv=rate_cv)}
 
 
-def estimate(case: Case, span: Span, lines: pd.DataFrame, wanted: Array) -> Estimates:
-    """For the `wanted` parts, from the coded `lines` of all."""
+def _estimate(case: Case, span: Span, lines: pd.DataFrame, wanted: Array, teaching: Array) -> Estimates:
+    """For the `wanted` parts, from the coded `lines` of the `teaching` ones."""
     period, edges = span.period_of(lines.date), span.edge_days / span.days
     orders = lines[["part", "customer"]].assign(begin=edges[period], end=edges[period + 1])
     grace = min(_GRACE_DAYS / span.days, 0.25)
@@ -94,9 +106,8 @@ def estimate(case: Case, span: Span, lines: pd.DataFrame, wanted: Array) -> Esti
     begin, end = (customers.clock(orders[edge].to_numpy()) for edge in ("begin", "end"))
     price = _standardised(np.log(case.parts.price.where(case.parts.price > 0, median_price(case.parts)).to_numpy()))
     used = np.bincount(lines.part, minlength=len(wanted)) > 0
-    # Parts with given rates teach by their silence only if the history covers such parts at all.
-    teaching = np.flatnonzero(wanted | used | (2 * used[~wanted].sum() > (~wanted).sum()))
-    rates = pooled_rates(Occasions(orders.part.to_numpy(), begin, end, grace), *_traits(customers, price), teaching)
+    occasions = Occasions(orders.part.to_numpy(), begin, end, grace)
+    rates = pooled_rates(occasions, *_traits(customers, price), np.flatnonzero(teaching))
     total = rates.mean / customers.exposure * _lines_per_occasion(lines, orders, len(wanted)) / span.years
     demand = _demand(case, pooled_shares(case, customers, np.flatnonzero(wanted)), total)
     notes = [*_newcomers(case, customers.present < 1), *_changes(case, span, rates, wanted & used)]

@@ -1,6 +1,7 @@
 """One case, ready to be planned for several sets of required figures."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from sparewise.case import Case
 from sparewise.demand import with_estimates
@@ -9,18 +10,22 @@ from sparewise.evaluation.model import build_model
 from sparewise.evaluation.workers import Workers
 from sparewise.planning.planner import Options, Planner
 from sparewise.planning.results import Plan
+from sparewise.planning.self_test import SelfTest
 
 
 class Session:
-    """Estimates the case's demand once. `notes` join the warnings of each plan."""
+    """Estimates the case's demand once, and tests itself on the history. `notes` join the warnings of each plan."""
 
     def __init__(self, case: Case, workers: Workers, options: Options, notes: Sequence[str] = ()) -> None:
         workers.begin("Preparing")
         estimated, assumed = with_estimates(case)
         self.model = build_model(estimated)
         self.planner = Planner(self.model, workers, options)
+        self.self_test = SelfTest(self.model, options.seed, workers)
         self.notes = (*case.warnings, *assumed, *notes)
 
     def solve(self, required: Array | None = None) -> Plan:
         """`required` has a figure for each row of `model.promises`, in place of the promise's own."""
-        return self.planner.solve(required, notes=self.notes)
+        verdict = self.self_test.verdict(required)
+        plan = self.planner.solve(required, verdict.miss_factor, (*self.notes, *verdict.notes))
+        return replace(plan, self_test=verdict.table)

@@ -1,0 +1,110 @@
+"""Plans on the earlier part of a history, and replays the later part against those plans."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from sparewise.evaluation import measuring
+from sparewise.evaluation.kernels.compiling import Array
+from sparewise.evaluation.model import Model
+from sparewise.evaluation.ragged import sums
+from sparewise.evaluation.replays.running import run_lines
+from sparewise.evaluation.replays.scoring import Scorer
+from sparewise.evaluation.workers import Workers
+from sparewise.planning.correcting import Depth
+from sparewise.planning.goals import Goals
+from sparewise.planning.planner import Options, Planner
+
+_SIMULATED_PER_LINE, _FEWEST_SIMULATED, _MOST_SIMULATED = 50, 300_000, 4_000_000
+_CLUSTERS, _MOST_STRETCHES = 40, 8
+
+
+@dataclass(frozen=True)
+class Trial:
+    """For each promise: the later lines or pieces `counted`, and the usage per one of them by model and by replay.
+
+    `cells` are as `miss_factors` takes them.
+    """
+
+    counted: Array
+    expected: Array
+    replayed: Array
+    cells: pd.DataFrame
+
+
+class Trials:
+    """`model` knows only the coded `lines` before `cut`. Those warm the shelves up, and the others count."""
+
+    def __init__(self, model: Model, lines: pd.DataFrame, cut: pd.Timestamp, seed: int, workers: Workers) -> None:
+        self.model, self.lines, self.seed = model, lines, seed
+        self.workers = replace(workers, client=None, progress=None)
+        self.planner = Planner(model, self.workers, Options(seed=seed))
+        later = lines[lines.date >= cut]
+        self.scorer, self.first_later = Scorer(model, later), len(lines) - len(later)
+        # A family is a cluster, but where there are few, stretches of time within one must serve.
+        family = model.families.part_family[model.place[later.part]]
+        self.stretches = min(-(-_CLUSTERS // len(np.unique(family))), _MOST_STRETCHES)
+        self.cluster = family * self.stretches + np.arange(len(later)) * self.stretches // len(later)
+
+    def run(self, required: Array, ease: float) -> Trial:
+        """Plans for `ease` times the misses that the `required` figures allow.
+
+        A rough plan will do, since it is measured as it is and only the ratio of its misses matters.
+        """
+        promises = self.model.promises
+        goals = Goals(promises.assign(required=required), np.full(len(promises), 1 / ease))
+        goals.give_up(goals.beyond_lanes, np.zeros(len(promises)))
+        self.planner.method.propose(goals.allowed, Depth.ROUGH)
+        stock = self.planner.fleet.stock()
+        wait = run_lines(self.model, stock, self.lines, self.seed, self.workers).wait[self.first_later :]
+        return self._compared(self._modelled(stock), wait)
+
+    def _modelled(self, stock: Array) -> Array:
+        """Each slot's true usage in the model, as the final plan's will be measured."""
+        families = self.model.families
+        known = measuring.compute(families, stock, self.workers, approximate=False)
+        rates = families.rates * ~known.exact
+        if not rates.any():
+            return known.usage
+        lines = np.clip(_SIMULATED_PER_LINE * len(self.cluster), _FEWEST_SIMULATED, _MOST_SIMULATED)
+        seed = measuring.derived_seed(self.seed, 3)
+        simulated = measuring.simulate(families, stock, np.ceil(lines * rates / rates.sum()), seed, self.workers)
+        return measuring.pool(families, known, simulated).usage
+
+    def _compared(self, usage: Array, wait: Array) -> Trial:
+        families, promises, count = self.model.families, self.model.promises, len(self.model.promises)
+        counted, floor, used, missed = np.zeros(count), np.zeros(count), np.zeros(count), []
+        for links in self.scorer:
+            own, taken = links.promise < count, links.usage(wait)
+            for total, amounts in ((counted, links.weight), (floor, links.floor), (used, taken)):
+                total += sums(links.promise[own], amounts[own], count)
+            real = pd.DataFrame(
+                {"promise": links.promise, "cluster": self.cluster[links.line], "real": taken - links.floor}
+            )
+            missed.append(real[own & (real.real > 1e-9)])
+        real = pd.concat(missed, ignore_index=True)
+
+        # The model's misses are scaled to the lines that really came, of those that stock could serve in time.
+        is_fill, slot = ~promises.mean_wait.to_numpy(), families.slot_promise
+        servable = (promises.weight - is_fill * promises.floor).to_numpy()
+        scale = (counted - is_fill * floor) / np.where(servable > 1e-9 * promises.weight, servable, np.inf)
+        avoidable = np.maximum(usage - families.arrays.slots["floor"], 0) * scale[slot] / self.stretches
+        modelled = [
+            pd.DataFrame({"promise": slot, "cluster": families.slot_family * self.stretches + n, "modelled": avoidable})
+            for n in range(self.stretches)
+        ]
+        cells = pd.concat([real, *modelled], ignore_index=True).fillna(0)
+        unit = _one_miss(promises, real)[cells.promise]
+        with_lines = np.where(counted > 0, counted, np.nan)
+        expected = (self.model.per_promise(usage) / promises.weight).to_numpy()
+        cells = cells.assign(real=cells.real / unit, modelled=cells.modelled / unit)
+        return Trial(counted, np.where(counted > 0, expected, np.nan), used / with_lines, cells)
+
+
+def _one_miss(promises: pd.DataFrame, real: pd.DataFrame) -> Array:
+    """The pieces or hours that are as much evidence as one late line; infinite where no miss shows how many."""
+    kind = (2 * promises.mean_wait + promises.pieces).to_numpy(np.int64)
+    total, squares = (sums(kind[real.promise], real.real**power, 4) for power in (1, 2))
+    size = np.divide(squares, total, out=np.full(4, np.inf), where=total > 0)
+    return np.where(kind == 0, 1, size[kind])
