@@ -32,12 +32,21 @@ class Badge:
 
 
 @dataclass(frozen=True)
+class Gauge:
+    """A cell that shows a figure against its target, by their places on a scale from 0 to 1."""
+
+    target: float
+    achieved: float
+    today: float | None
+
+
+@dataclass(frozen=True)
 class Column:
     """`show` turns a value into what the cell holds. With `bar`, a bar beside it shows its size."""
 
     name: str
     header: str
-    show: Callable[[Any], str | Badge] = numbers.text
+    show: Callable[[Any], str | Badge | Gauge] = numbers.text
     bar: bool = False
     minor: bool = False
     """Left out on a narrow screen."""
@@ -94,6 +103,7 @@ class Section:
     note: str = ""
     half: bool = False
     detail: bool = False
+    footnote: str = ""
 
 
 @dataclass(frozen=True)

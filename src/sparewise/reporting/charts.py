@@ -16,12 +16,12 @@ COLOURS = (BLUE, ORANGE, GREEN, SKY, RED, PINK, YELLOW, GREY)
 
 _AXIS = {"gridcolor": RULE, "zerolinecolor": GREY, "automargin": True, "fixedrange": True, "ticklabelstandoff": 6}
 _STYLE = {
-    "font": {"family": "system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif", "size": 13, "color": MUTED},
+    "font": {"family": "-apple-system, 'Segoe UI', Inter, Roboto, sans-serif", "size": 13, "color": MUTED},
     "colorway": COLOURS,
     "paper_bgcolor": "rgba(0,0,0,0)",
     "plot_bgcolor": "rgba(0,0,0,0)",
     "margin": {"l": 8, "r": 16, "t": 8, "b": 8},
-    "legend": {"orientation": "h", "x": 0, "xref": "container", "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
+    "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
     "hoverlabel": {"bgcolor": "white", "bordercolor": GREY, "font": {"color": INK}, "namelength": -1},
     "bargap": 0.3,
     "xaxis": _AXIS,
@@ -39,7 +39,7 @@ _MARKUP = ("hovertemplate", "texttemplate")
 
 def axis(title: str, kind: str = "amount", **more: Any) -> dict[str, Any]:
     """`kind` is amount, number, share, dates or names. Only names keeps a label such as `010` from being a number."""
-    return {"title": {"text": title, "standoff": 12}} | _KINDS[kind] | more
+    return {"title": {"text": title, "standoff": 12, "font": {"size": 13}}} | _KINDS[kind] | more
 
 
 @dataclass(frozen=True)

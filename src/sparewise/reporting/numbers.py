@@ -45,6 +45,16 @@ def change(value: Any) -> str:
     return f"+{shown}" if shown not in (NONE, "0") and value > 0 else shown
 
 
+def step(value: Any) -> str:
+    """A count with its sign."""
+    return f"+{count(value)}" if not pd.isna(value) and value > 0.5 else count(value)
+
+
+def as_given(value: Any) -> str:
+    """A number that is text already."""
+    return text(value) or NONE
+
+
 def yes_no(value: Any) -> str:
     return NONE if pd.isna(value) else "Yes" if value else "No"
 

@@ -7,13 +7,14 @@ from pathlib import Path
 from pkgutil import iter_modules
 
 from sparewise.reporting.blocks import Page, page_of
-from sparewise.reporting.files import files_of, write_whole
+from sparewise.reporting.files import files_of, guard_folder, write_whole
 from sparewise.reporting.pages import notebook_html
 
 
 def write(result: object, folder: str | PathLike[str]) -> list[Path]:
     """Writes a result's files to `folder`, whole or not at all, and returns their paths."""
     _register_results()
+    guard_folder(result, Path(folder))
     return write_whole(Path(folder), files_of(result))
 
 

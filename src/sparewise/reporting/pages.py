@@ -41,6 +41,11 @@ def document(page: Page) -> str:
     return templates().get_template("document.html").render(page=page, plotly=plotly)
 
 
+def fragment(page: Page, part_link: str = "") -> Markup:
+    """For a page of the web app. With `part_link`, each part's name links to that address followed by the name."""
+    return Markup(templates().get_template("fragment.html").render(page=page, part_link=part_link))
+
+
 def html_file(page: Page) -> Writer:
     return lambda path: path.write_bytes(document(page).encode())
 

@@ -1,11 +1,18 @@
 """The files of a plan and of an evaluation."""
 
+from dataclasses import asdict
 from typing import Any
 
 from sparewise._version import __version__
 from sparewise.evaluation import Evaluation, Result
 from sparewise.planning import Plan
-from sparewise.reporting.files import Writer, csv_file, files_of, json_file
+from sparewise.reporting.files import Writer, csv_file, files_of, json_file, records
+from sparewise.reporting.headlines import headlines
+from sparewise.reporting.pages import html_file
+from sparewise.reporting.report import report_page
+from sparewise.reporting.sheets import plan_sheets
+from sparewise.reporting.tables import levels_table
+from sparewise.reporting.workbooks import workbook_file
 
 FORMAT = 1
 
@@ -41,9 +48,25 @@ def _(result: Evaluation) -> dict[str, Writer]:
 
 @files_of.register
 def _(result: Plan) -> dict[str, Writer]:
-    unkept = result.unkept.astype(object).where(result.unkept.notna(), None).to_dict("records")
+    levels = levels_table(result)
+    # The workbook takes longest, and the report is made while it is being packed.
     return {
         "levels.csv": csv_file(result.levels),
         "service.csv": csv_file(result.service),
-        "summary.json": json_file(summary_of(result) | {"unkept": unkept}),
+        **({} if result.actions is None else {"actions.csv": csv_file(result.actions)}),
+        "summary.json": json_file(summary_of(result) | _more_of(result)),
+        "plan.xlsx": workbook_file(headlines(result), plan_sheets(result, levels)),
+        "report.html": lambda path: html_file(report_page(result, levels))(path),
+    }
+
+
+def _more_of(plan: Plan) -> dict[str, Any]:
+    """What only a plan's summary holds."""
+    today = ("cost_per_year", "costs", "investment", "replayed_lines")
+    return {
+        "unkept": records(plan.unkept),
+        "today": {name: getattr(plan.today, name) for name in today} if plan.today else None,
+        "transition": asdict(plan.transition) if plan.transition else None,
+        "budget": asdict(plan.budget) if plan.budget else None,
+        "rule_costs": None if plan.rule_costs is None else records(plan.rule_costs),
     }

@@ -1,0 +1,123 @@
+"""The report's sections on promises: how each fares, why one cannot be kept, and what the history says."""
+
+import numpy as np
+import pandas as pd
+
+from sparewise.evaluation import Result
+from sparewise.planning import Plan
+from sparewise.reporting import numbers
+from sparewise.reporting.blocks import Badge, Block, Bullets, Column, Gauge, Section, Table
+from sparewise.reporting.tables import figure, figures, promise_names, useful
+
+_MOST_PROMISES, _MOST_UNKEPT = 300, 12
+_REST = "service.csv has them all."
+_PROMISE = Column("promise", "Promise")
+
+
+def not_kept(plan: Plan) -> Section | None:
+    if plan.unkept.empty:
+        return None
+    unkept = plan.unkept.assign(promise=promise_names(plan.unkept))
+    reasons = [
+        f"{row.promise}: {row.reason}. It can reach {figure(row.measure, row.best)} at best, "
+        f"not {figure(row.measure, row.required)}."
+        for row in unkept.head(_MOST_UNKEPT).itertuples()
+    ]
+    more = [f"summary.json lists all {len(unkept):,}."] if len(unkept) > _MOST_UNKEPT else []
+    return Section("What cannot be kept, and why", [Bullets(reasons, "bad"), *more])
+
+
+def promises(result: Result) -> Section | None:
+    service = result.service.assign(promise=promise_names(result.service))
+    if service.empty:
+        return None
+    fills = service.measure == "fill_rate"
+    if len(service) > _MOST_PROMISES:
+        spare = (service.achieved - service.required).where(fills, 1 - service.achieved / service.required)
+        service = service.iloc[np.argsort(spare.to_numpy(), kind="stable")]
+    service = service.sort_values("met", kind="stable")
+    top = service.head(_MOST_PROMISES)
+    gauges, scale = _gauges(top)
+    margin = [f"± {figure(*pair)}" if pair[1] > 0 else None for pair in zip(top.measure, top.half_width, strict=True)]
+    shown = top.assign(**figures(top, "promised", "required", "achieved", "today"), margin=margin, gauge=gauges)
+    shown["terms"] = [_terms(*row) for row in zip(top.measure, top["count"], top.within_hours, strict=True)]
+    columns = [
+        _PROMISE,
+        Column("terms", "Counts", minor=True),
+        Column("gauge", scale, lambda gauge: gauge or "", minor=True),
+        Column("promised", "Promised", str, minor=True),
+        Column("required", "Target", str),
+        Column("today", "Today", str, minor=True),
+        Column("achieved", "Plan" if isinstance(result, Plan) else "Achieved", str),
+        Column("margin", "Margin", numbers.as_given, minor=True),
+        Column("price", "Price", numbers.money, minor=True),
+        Column("met", "Verdict", lambda met: Badge("Kept", "good") if met else Badge("Not kept", "bad")),
+    ]
+    columns = useful(columns, shown)
+    blocks: list[Block] = [Table(shown, columns, _MOST_PROMISES)]
+    if len(service) > len(top):
+        blocks = [_by_target(service), f"The {len(top)} of {len(service):,} with the least to spare. {_REST}", *blocks]
+    return Section("Promises", blocks, footnote=_legend(result, {column.name for column in columns}))
+
+
+def _terms(measure: str, count: str, hours: float) -> str:
+    if measure != "fill_rate":
+        return f"mean wait of {count}"
+    return f"{count} without delay" if pd.isna(hours) else f"{count} within {hours:g} h"
+
+
+def _gauges(service: pd.DataFrame) -> tuple[list[Gauge | None], str]:
+    """Fill rates share one scale, from a round figure below the lowest. It is named in the column's header."""
+    rates = service.reindex(columns=["required", "achieved", "today"]).where(service.measure == "fill_rate")
+    low = max(np.floor(np.nan_to_num(rates.min().min()) * 20 - 0.2) / 20, 0)
+    places = ((rates - low) / (1 - low)).astype(object).where(rates.notna(), None)
+    gauges = [None if row[1] is None else Gauge(*row) for row in places.itertuples(index=False)]
+    return gauges, f"From {low:.0%} to 100%"
+
+
+def _by_target(service: pd.DataFrame) -> Table:
+    groups = service.groupby(["target", "measure"], as_index=False)
+    table = groups.agg(promises=("met", "size"), kept=("met", "sum"), low=("achieved", "min"), high=("achieved", "max"))
+    counts = [Column(name, name.capitalize(), numbers.count) for name in ("promises", "kept")]
+    columns = [Column("target", "Target"), *counts, Column("low", "Lowest", str), Column("high", "Highest", str)]
+    return Table(table.assign(**figures(table, "low", "high")), columns, rest=_REST)
+
+
+def _legend(result: Result, shown: set[str]) -> str:
+    replayed = isinstance(result, Plan) and result.today and result.today.replayed_lines
+    notes = {
+        "gauge": "The line marks the target and the dot what is achieved"
+        + ("; the ring is today." if "today" in shown else "."),
+        "today": "Today's figures come from replaying the history." if replayed else "Today's figures are the model's.",
+        "margin": "The margin is at 95% confidence; a promise counts as kept up to 0.1 point beyond it.",
+        "price": "The price is the yearly cost of one more point"
+        + (", or of one hour less." if (result.service.measure != "fill_rate").any() else "."),
+    }
+    return " ".join(note for name, note in notes.items() if name in shown)
+
+
+def self_test(plan: Plan) -> Section | None:
+    if plan.self_test is None:
+        return None
+    tested = plan.self_test.assign(promise=promise_names(plan.self_test))
+    tested = tested[tested.counted > 0].sort_values("counted", ascending=False, kind="stable")
+    if tested.empty:
+        return None
+    top = tested.head(_MOST_PROMISES)
+    columns = [
+        _PROMISE,
+        Column("counted", "Later lines", numbers.count, minor=True),
+        Column("expected", "Model expected", str),
+        Column("replayed", "Later lines got", str),
+        Column("miss_factor", "Miss factor", numbers.price),
+    ]
+    note = (
+        f"A trial plan was made from the history before {tested.later_from.iloc[0]:%d %B %Y}, and tried on the rest. "
+    )
+    if (tested.miss_factor != 1).any():
+        note += "The miss factor is real misses per modelled miss. The plan and its figures above allow for it."
+    else:
+        note += "The plan and its figures above are not corrected for the difference."
+    more = [f"The {len(top)} busiest of {len(tested):,} promises."] if len(tested) > len(top) else []
+    table = Table(top.assign(**figures(top, "expected", "replayed")), columns, _MOST_PROMISES)
+    return Section("Self-test on the history", [table, *more], note)

@@ -1,0 +1,115 @@
+"""The sheets of plan.xlsx."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import pandas as pd
+
+from sparewise.planning import Plan
+from sparewise.reporting import numbers, tables
+from sparewise.reporting.blocks import Column
+from sparewise.reporting.numbers import count, money, percent
+from sparewise.reporting.report import method_notes
+from sparewise.reporting.workbooks import Sheet
+
+_SCOPE = [
+    Column("target", "Promise"),
+    *(Column(name, name.capitalize()) for name in ("customer", "criticality", "part")),
+]
+_SCOPE.append(Column("within_hours", "Within hours", numbers.number))
+_FIGURES = {
+    "promised": "Promised",
+    "required": "Target",
+    "today": "Today",
+    "achieved": "Plan",
+    "half_width": "Margin (95%)",
+    "expected": "Model expected",
+    "replayed": "Later lines got",
+}
+_INVESTMENT, _LINES = (
+    Column("investment", "Investment", money),
+    Column("lines_per_year", "Lines a year", numbers.number),
+)
+_ACTIONS = [
+    Column("action", "Action"),
+    tables.PART,
+    tables.DESCRIPTION,
+    tables.WAREHOUSE,
+    Column("from_warehouse", "From warehouse"),
+    Column("quantity", "Quantity", count),
+    Column("value", "Value", money),
+    Column("gain", "Late lines avoided a year", numbers.number),
+    Column("weeks_on_hand", "Weeks on hand", count),
+]
+_PARTS = [
+    tables.PART,
+    tables.DESCRIPTION,
+    Column("criticality", "Criticality"),
+    Column("price", "Price", numbers.price),
+    Column("lead_time_days", "Lead time (days)", count),
+    _LINES,
+    Column("pieces", "Pieces", count),
+    _INVESTMENT,
+    Column("from_stock", "Served from stock", percent),
+]
+_WAREHOUSES = [
+    tables.WAREHOUSE,
+    Column("parts", "Parts", count),
+    Column("pieces", "Pieces", count),
+    _INVESTMENT,
+    Column("today", "Invested today", money),
+    _LINES,
+]
+_COSTS = [
+    Column("kind", "Kind"),
+    Column("cost", "Plan", money),
+    Column("today", "Today", money),
+    Column("change", "Change", numbers.change),
+]
+
+
+def plan_sheets(plan: Plan, levels: pd.DataFrame) -> list[Sheet]:
+    """`levels` is from `levels_table`."""
+    return [replace(sheet, columns=tables.useful(sheet.columns, sheet.frame)) for sheet in _sheets(plan, levels)]
+
+
+def _sheets(plan: Plan, levels: pd.DataFrame) -> Iterator[Sheet]:
+    about = "How many of each part to keep in each warehouse, on hand and on order together."
+    yield Sheet("Levels", about, levels, tables.LEVEL_COLUMNS, "investment", "levels.csv")
+    if plan.actions is not None:
+        actions = plan.actions.merge(plan.case.parts[["part", "description"]], "left")
+        about = "What to move, buy and run down. The most useful purchases come first."
+        yield Sheet("Actions", about, actions, _ACTIONS, "value", "actions.csv")
+    if len(plan.service):
+        service, columns = _by_measure(plan.service)
+        columns += [Column("met", "Kept", numbers.yes_no), Column("price", "Yearly cost of a point or an hour", money)]
+        columns += [Column("count", "Counts"), Column("per_year", "Demand a year", numbers.number)]
+        yield Sheet("Promises", "Each promise against its target.", service, columns, "per_year", "service.csv")
+    if plan.self_test is not None and len(plan.self_test):
+        tested, columns = _by_measure(plan.self_test)
+        columns += [Column("counted", "Later lines", count), Column("miss_factor", "Miss factor", numbers.number)]
+        about = "How a plan from the earlier history fared on the later."
+        yield Sheet("Self-test", about, tested, columns, "counted", "service.csv")
+    yield Sheet("Costs", "Cost per year, by kind.", tables.costs_table(plan), _COSTS)
+    about = "Each part, over all warehouses."
+    yield Sheet("Parts", about, tables.parts_table(plan), _PARTS, "investment", "levels.csv")
+    yield Sheet("Warehouses", "What each holds and serves.", tables.warehouses_table(plan, levels), _WAREHOUSES)
+    reasons = [f"'{row.target}' cannot be kept: {row.reason}." for row in plan.unkept.itertuples()]
+    notes = pd.DataFrame({"note": [*dict.fromkeys(reasons), *plan.warnings, *method_notes(plan)]})
+    yield Sheet(
+        "Assumptions", "Warnings, and how the figures came about.", notes, [Column("note", "Note")], "", "summary.json"
+    )
+    columns = [Column(name, name.capitalize()) for name in ("setting", "value", "meaning")]
+    yield Sheet("Settings", "Every setting as it was used.", tables.settings_table(plan.case), columns)
+
+
+def _by_measure(promises: pd.DataFrame) -> tuple[pd.DataFrame, list[Column]]:
+    """Fill rates and mean waits get columns of their own, since a column has one number format."""
+    fills, names = promises.measure == "fill_rate", [name for name in _FIGURES if name in promises]
+    table = promises.assign(
+        **{name: promises[name].where(fills) for name in names},
+        **{f"{name}_wait": promises[name].mask(fills) for name in names},
+    )
+    rates = [Column(name, _FIGURES[name], percent) for name in names]
+    waits = [Column(f"{name}_wait", f"{_FIGURES[name]}: mean wait (h)", numbers.hours) for name in names]
+    return table, [*_SCOPE, *rates, *waits]
