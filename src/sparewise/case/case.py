@@ -7,8 +7,8 @@ import pandas as pd
 
 from sparewise.case.cells import typed
 from sparewise.case.faults import Findings, Origin, counted, refusal, some, suggest
-from sparewise.case.lanes import derive_lanes
-from sparewise.case.names import Tables, check_names, complete_names
+from sparewise.case.lanes import DerivedLanes, derive_lanes
+from sparewise.case.names import HOMES, Tables, check_names, complete_names, has_names_of
 from sparewise.case.rules import check_rules, check_settings, fill_gaps
 from sparewise.case.schema import TABLES
 from sparewise.case.settings import Settings, parse_settings, setting_text, with_defaults
@@ -49,6 +49,8 @@ class Case:
     targets = _TableView()
     stock = _TableView()
 
+    _tables: Tables
+
     def __init__(self, *, settings: GivenSettings = None, **tables: Any) -> None:
         self._build(tables, [settings], Findings())
 
@@ -68,9 +70,8 @@ class Case:
         """
         findings = Findings({name: origin for name, origin in self._origins.items() if name not in tables})
         findings.warnings += self._reading_warnings
-        kept = {name: frame for name, frame in self._given.items() if name not in tables}
         case = object.__new__(type(self))
-        case._build(tables, [self._given_settings, settings], findings, kept)
+        case._build(tables, [self._given_settings, settings], findings, self)
         return case
 
     def __repr__(self) -> str:
@@ -78,9 +79,10 @@ class Case:
         return f"<Case: {', '.join(sizes)}>"
 
     def _build(
-        self, given: Mapping[str, Any], settings: list[GivenSettings], findings: Findings, kept: Tables | None = None
+        self, given: Mapping[str, Any], settings: list[GivenSettings], findings: Findings, earlier: Self | None = None
     ) -> None:
-        self._given: Tables = (kept or {}) | {
+        kept = {name: frame for name, frame in earlier._given.items() if name not in given} if earlier else {}
+        self._given: Tables = kept | {
             name: typed(TABLES[name], _frame(name, table), findings)
             for name, table in given.items()
             if _is_table(name) and table is not None
@@ -90,20 +92,23 @@ class Case:
         self._origins = findings.origins
         self._reading_warnings = tuple(findings.warnings)
         tables = {name: typed(TABLES[name], None, findings) for name in TABLES if name not in self._given} | self._given
-        if tables["parts"].empty:
-            findings.fault("parts", None, None, "the case has no parts", "Add a parts table with a row for each part")
-            findings.raise_faults()
-        if tables["demand"].empty and tables["history"].empty:
-            findings.fault("demand", None, None, "the case has no demand", "Add a demand or a history table with rows")
+        _check_needed(tables, findings)
         complete_names(tables, findings)
-        check_names(tables, findings)
+        # What the earlier case checked stays true for as long as all its names exist.
+        checked = set(kept) if earlier and has_names_of(tables, earlier._tables) else set()
+        check_names(tables, findings, checked)
         fill_gaps(tables, self._settings, findings)
-        check_rules(tables, findings)
+        check_rules(tables, findings, checked)
         check_settings(tables, self._given_settings, self._settings, findings)
         findings.raise_faults()
+        self._derived: DerivedLanes | None = earlier._derived if earlier else None
         if tables["lanes"].empty:
-            tables["lanes"] = derive_lanes(tables, self._settings, findings)
-            findings.raise_faults()
+            if not (self._derived and self._derived.hold_for(tables, self._settings)):
+                self._derived = derive_lanes(tables, self._settings, findings)
+                findings.raise_faults()
+            tables["lanes"] = self._derived.lanes
+            for warning in self._derived.warnings:
+                findings.warn(warning)
         customers = tables["customers"].customer
         if len(stranded := customers[~customers.isin(tables["lanes"].customer)]):
             findings.warn(f"No lane reaches {some(stranded)}, so all their lines are emergencies.")
@@ -113,11 +118,13 @@ class Case:
         self._warnings = tuple(findings.warnings)
 
 
-def case_from_files(tables: Tables, settings: GivenSettings, findings: Findings) -> Case:
-    """A case from tables as they were read. `findings` holds their origins, and the reader's faults and warnings."""
+def case_from_files(tables: Tables, settings: list[GivenSettings], findings: Findings) -> Case:
+    """A case from tables as they were read, and from layers of settings of which the last one counts most.
+
+    `findings` holds the tables' origins, and the reader's faults and warnings.
+    """
     case = object.__new__(Case)
-    rest = {name: table for name, table in tables.items() if name != "settings"}
-    case._build(rest, [tables.get("settings"), settings], findings)
+    case._build(tables, settings, findings)
     return case
 
 
@@ -136,18 +143,36 @@ def is_given(case: Case, table: str) -> bool:
     return table in case._given and not case._given[table].empty
 
 
-def checked_table(case: Case, name: str, table: Any, origin: Origin | None = None) -> pd.DataFrame:
-    """A `stock` or `history` table from outside the case, typed and checked against the case's names."""
-    findings = Findings(case._origins | {name: origin or Origin(name)})
+def checked_table(case: Case, name: str, table: Any, findings: Findings | None = None) -> pd.DataFrame:
+    """A `stock` or `history` table from outside the case, typed and checked against the case's names.
+
+    `findings` holds its origin, if it was read from a file. Its `attrs["warnings"]` say what was assumed so far.
+    """
+    findings = findings or Findings()
+    findings.origins = {other: origin for other, origin in case._origins.items() if other != name} | findings.origins
+    frame = _frame(name, table)
     tables = {other: typed(TABLES[other], None, findings) for other in TABLES}
-    tables |= {other: case._tables[other] for other in ("parts", "warehouses", "customers")}
-    tables[name] = typed(TABLES[name], _frame(name, table), findings)
+    tables |= {home: case._tables[home] for home in HOMES}
+    tables[name] = typed(TABLES[name], frame, findings)
     complete_names(tables, findings)
     tables["customers"] = case._tables["customers"]
-    check_names(tables, findings)
-    check_rules(tables, findings)
+    others = set(TABLES) - {name}
+    check_names(tables, findings, others)
+    check_rules(tables, findings, others)
     findings.raise_faults()
-    return tables[name].reset_index(drop=True)
+    checked = tables[name].reset_index(drop=True)
+    checked.attrs["warnings"] = tuple(dict.fromkeys([*frame.attrs.get("warnings", ()), *findings.warnings]))
+    return checked
+
+
+def _check_needed(tables: Tables, findings: Findings) -> None:
+    unread = {table for table, _ in findings.lacking}
+    if tables["demand"].empty and tables["history"].empty and not unread & {"demand", "history"}:
+        table = "history" if "history" in findings.origins else "demand"
+        findings.fault(table, None, None, "the case has no demand", "Add a demand or a history table with rows")
+    if tables["parts"].empty and "parts" not in unread:
+        findings.fault("parts", None, None, "the case has no parts", "Add a parts table with a row for each part")
+        findings.raise_faults()
 
 
 def _is_table(name: str) -> bool:

@@ -7,8 +7,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sparewise.case.faults import Findings, nearest, some
-from sparewise.case.schema import Column, Table
+from sparewise.case.faults import Findings, nearest, refusal, some
+from sparewise.case.schema import FIRST_YEAR, LAST_YEAR, Column, Table
 from sparewise.case.settings import NO, YES
 
 
@@ -16,9 +16,11 @@ def typed(table: Table, frame: pd.DataFrame | None, findings: Findings) -> pd.Da
     """`frame` with exactly the table's columns, in their types and with their defaults. The index keeps the rows."""
     if frame is None:
         return pd.DataFrame({column.name: _absent(column, pd.RangeIndex(0)) for column in table.columns})
-    if frame.index.name in table.names and frame.index.name not in frame.columns:
+    check_size(table, len(frame), findings.file(table.name))
+    if any(name in table.names and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index()
-    elif not (pd.api.types.is_integer_dtype(frame.index) and frame.index.is_unique):
+    # One row of a file may hold many lines of a history, so row numbers can repeat.
+    elif table.name not in findings.origins and not (frame.index.dtype.kind in "iu" and frame.index.is_unique):
         frame = frame.reset_index(drop=True)
     frame = _checked_headers(table, frame, findings)
     columns = {
@@ -28,6 +30,12 @@ def typed(table: Table, frame: pd.DataFrame | None, findings: Findings) -> pd.Da
         for column in table.columns
     }
     return pd.DataFrame(columns, copy=False)
+
+
+def check_size(table: Table, rows: int, file: str) -> None:
+    if rows > table.most_rows:
+        problem = f"there are {rows:,} rows of {table.name}, and the limit is {table.most_rows:,}"
+        raise refusal(problem, "Split the case into several, or leave out what need not be planned", file)
 
 
 def positions(values: Any, names: Any) -> np.ndarray[Any, np.dtype[np.int32]]:
@@ -54,7 +62,7 @@ def _checked_headers(table: Table, frame: pd.DataFrame, findings: Findings) -> p
         else:
             unused.append(name)
     for name in absent:
-        if table[name].required:
+        if table[name].required and len(frame):
             fix = f"Add it, or rename the column that holds it ({some(unused)})" if unused else "Add it"
             findings.unsettled(table.name, name, map(str, frame.columns), "this required column is missing", fix)
     if unused:
@@ -115,7 +123,7 @@ def _dates(table: str, cells: pd.Series, empty: pd.Series, findings: Findings) -
     else:
         dates = cells.dt.tz_localize(None)
     dates = dates.astype("datetime64[s]")
-    bad = ~empty & ~dates.between(pd.Timestamp("1900-01-01"), pd.Timestamp("2200-01-01"))
+    bad = ~empty & ~dates.between(pd.Timestamp(FIRST_YEAR, 1, 1), pd.Timestamp(LAST_YEAR, 1, 1))
     findings.rows(table, cells, bad, lambda cell: (f"'{cell}' is not a usable date", "Write it like 2025-12-31"))
     return dates.mask(bad)
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from itertools import islice
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -55,20 +56,31 @@ def refusal(problem: str, fix: str, file: str = "") -> CaseError:
 
 @dataclass(frozen=True)
 class Origin:
-    """Where a table was read: its file, and the file's own header for each column. Its index holds the row numbers."""
+    """Where a table was read: its file, and the file's own header for each column. Its index holds the row numbers.
+
+    `path` is the file on disk, which `file` names for the user.
+    """
 
     file: str
     headers: Mapping[str, str] = field(default_factory=dict)
     unused: tuple[str, ...] = ()
+    path: Path | None = None
 
 
 class Findings:
-    """Collects faults and warnings, so that all of them are reported together."""
+    """Collects faults and warnings, so that all of them are reported together, and each cause only once."""
 
     def __init__(self, origins: Mapping[str, Origin] | None = None) -> None:
+        self.clear()
         self.origins = dict(origins or {})
+
+    def clear(self) -> None:
+        self.origins = {}
         self.faults: list[Fault] = []
         self.warnings: list[str] = []
+        self.lacking: set[tuple[str, str]] = set()
+        """Tables and columns that could not be read. Nothing more is said of their cells."""
+        self._reported: dict[tuple[str, str], pd.Index] = {}
 
     def file(self, table: str) -> str:
         return self.origins[table].file if table in self.origins else table
@@ -76,22 +88,29 @@ class Findings:
     def fault(self, table: str, row: int | None, column: str | None, problem: str, fix: str) -> None:
         if column and table in self.origins:
             column = self.origins[table].headers.get(column, column)
-        self.faults.append(Fault(self.file(table), row, column, problem, fix, table))
+        self.faults.append(Fault(self.file(table), row, column or None, problem, fix, table))
 
     def unsettled(self, table: str, column: str, headers: Iterable[str], problem: str, fix: str) -> None:
         """A fault that the user settles by saying which of `headers` holds `column`."""
+        self.lacking.add((table, column))
         self.faults.append(Fault(self.file(table), None, column, problem, fix, table, tuple(headers)))
 
     def rows(self, table: str, cells: pd.Series, bad: Any, describe: Callable[[Any], tuple[str, str]]) -> None:
         """A fault for each of `cells` where `bad` holds. `describe` gives the problem and the fix for a value."""
         found = np.flatnonzero(np.asarray(bad))
         column = str(cells.name)
+        if not len(found) or (table, column) in self.lacking:
+            return
+        rows = cells.index[found]
+        reported = self._reported.get((table, column), rows[:0])
+        found = found[~(rows.duplicated() | rows.isin(reported))]
+        self._reported[table, column] = reported.append(rows)
         for position in found[:SHOWN_PER_KIND]:
             self.fault(table, int(cells.index[position]), column, *describe(cells.iloc[position]))
         if len(found) > SHOWN_PER_KIND:
             rest = found[SHOWN_PER_KIND:]
-            rows = some(cells.index[rest], quote=False)
-            self.fault(table, None, column, f"{len(rest):,} more rows have this fault: {rows}", "Mend them likewise")
+            problem = f"{len(rest):,} more rows have this fault: {some(cells.index[rest], quote=False)}"
+            self.fault(table, None, column, problem, "Mend them likewise")
 
     def warn(self, message: str) -> None:
         if message not in self.warnings:

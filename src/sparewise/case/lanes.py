@@ -1,17 +1,43 @@
 """Lanes for a case that gives none, from roles, coordinates and tariffs."""
 
+from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sparewise.case.cells import positions, typed
-from sparewise.case.faults import Findings, some
+from sparewise.case.faults import Findings, refusal, some
 from sparewise.case.names import Tables
-from sparewise.case.schema import TABLES
+from sparewise.case.schema import MAX_ROWS, TABLES
 from sparewise.case.settings import Settings
 
 EARTH_DIAMETER_KM = 12742
+_TABLES_USED = ("warehouses", "customers", "tariffs")
+_SETTINGS_USED = attrgetter("speed_kmh", "road_factor", "handling_hours", "max_lane_hours", "lateral_cost_factor")
+
+
+@dataclass(frozen=True)
+class DerivedLanes:
+    """Lanes with all that they were derived from, so that a variant of the case can take them over."""
+
+    lanes: pd.DataFrame
+    warnings: tuple[str, ...]
+    tables: Tables
+    settings: Settings
+
+    def hold_for(self, tables: Tables, settings: Settings) -> bool:
+        same_settings = _SETTINGS_USED(settings) == _SETTINGS_USED(self.settings)
+        return same_settings and all(table.equals(tables[name]) for name, table in self.tables.items())
+
+
+def derive_lanes(tables: Tables, settings: Settings, findings: Findings) -> DerivedLanes:
+    known = len(findings.warnings)
+    lanes = _lanes(tables, settings, findings)
+    return DerivedLanes(
+        lanes, tuple(findings.warnings[known:]), {name: tables[name] for name in _TABLES_USED}, settings
+    )
 
 
 def kilometres(origins: pd.DataFrame, destinations: pd.DataFrame) -> Any:
@@ -22,8 +48,11 @@ def kilometres(origins: pd.DataFrame, destinations: pd.DataFrame) -> Any:
     return EARTH_DIAMETER_KM * np.arcsin(np.sqrt(np.minimum(chord, 1)))
 
 
-def derive_lanes(tables: Tables, settings: Settings, findings: Findings) -> pd.DataFrame:
+def _lanes(tables: Tables, settings: Settings, findings: Findings) -> pd.DataFrame:
     warehouses, customers = tables["warehouses"], tables["customers"]
+    if len(customers) * len(warehouses) > MAX_ROWS:
+        problem = f"{len(customers):,} customers and {len(warehouses):,} warehouses make over {MAX_ROWS:,} lanes"
+        raise refusal(problem, "Group nearby customers, or add a lanes table", findings.file("customers"))
     parents = positions(warehouses.supplied_by, warehouses.warehouse)
     own = _own_warehouses(customers, warehouses)
     between = kilometres(warehouses, warehouses) * settings.road_factor

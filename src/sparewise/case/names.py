@@ -1,5 +1,6 @@
 """Who exists: warehouses and customers where their tables are left out, and whether every name is known."""
 
+from collections.abc import Collection
 from functools import partial
 
 import pandas as pd
@@ -10,6 +11,8 @@ from sparewise.case.schema import EACH, TABLES
 
 Tables = dict[str, pd.DataFrame]
 
+HOMES = ("parts", "warehouses", "customers")
+"""The tables that define names, each in its first column."""
 _ORDERS = ("demand", "history")
 
 
@@ -31,11 +34,17 @@ def complete_names(tables: Tables, findings: Findings) -> None:
         _fill_only_one(tables, name, column, findings)
 
 
-def check_names(tables: Tables, findings: Findings) -> None:
-    """Faults for names that no table defines."""
+def has_names_of(tables: Tables, other: Tables) -> bool:
+    """Whether every part, warehouse and customer of `other` is in `tables` too."""
+    pairs = ((other[home].iloc[:, 0], tables[home].iloc[:, 0]) for home in HOMES)
+    return all(old.equals(new) or (positions(old, new) >= 0).all() for old, new in pairs)
+
+
+def check_names(tables: Tables, findings: Findings, checked: Collection[str] = ()) -> None:
+    """Faults for names that no table defines. The tables in `checked` are known to have none."""
     for name, table in TABLES.items():
         for column in table.columns:
-            if column.refers_to:
+            if column.refers_to and name not in checked:
                 known = tables[column.refers_to].iloc[:, 0]
                 _check_known(name, tables[name][column.name], known, column.refers_to, findings)
     targets, customers = tables["targets"], tables["customers"]
@@ -46,7 +55,10 @@ def check_names(tables: Tables, findings: Findings) -> None:
 
 
 def _check_known(table: str, cells: pd.Series, known: pd.Series, home: str, findings: Findings) -> None:
-    unknown = (positions(cells, known) < 0) & (cells != "")
+    named = cells != ""
+    if not named.any() or (home, TABLES[home].key[0]) in findings.lacking:
+        return
+    unknown = (positions(cells, known) < 0) & named
     findings.rows(table, cells, unknown, partial(_unknown, known, findings.file(home)))
 
 
@@ -78,7 +90,7 @@ def _add_plants(tables: Tables, plants: list[str], findings: Findings) -> None:
 def _fill_only_one(tables: Tables, name: str, column: str, findings: Findings) -> None:
     cells, known = tables[name][column], tables[f"{column}s"][column]
     empty = cells == ""
-    if not empty.any():
+    if not empty.any() or {(name, column), (f"{column}s", column)} & findings.lacking:
         return
     if len(known) == 1:
         tables[name] = tables[name].assign(**{column: cells.mask(empty, known.iloc[0])})

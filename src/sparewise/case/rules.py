@@ -1,5 +1,6 @@
 """Checks across rows and tables, and the gaps that a case fills in with a warning."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,10 @@ from sparewise.case.schema import TABLES
 from sparewise.case.settings import Settings
 
 
-def check_rules(tables: Tables, findings: Findings) -> None:
+def check_rules(tables: Tables, findings: Findings, checked: Collection[str] = ()) -> None:
+    """The tables in `checked` are known to have no repeated rows."""
     for name, table in TABLES.items():
-        if table.key:
+        if table.key and name not in checked and not findings.lacking & {(name, key) for key in table.key}:
             _check_unique(name, tables[name][list(table.key)], findings)
     _check_cycles("parts", tables["parts"].part, tables["parts"].substitute, findings)
     _check_cycles("warehouses", tables["warehouses"].warehouse, tables["warehouses"].supplied_by, findings)
@@ -26,7 +28,7 @@ def check_rules(tables: Tables, findings: Findings) -> None:
     require("parts", "cross_share", lone, "the part has no substitute", "Name one, or clear this cell")
     crossed = stock.min_level > stock.max_level
     require("stock", "min_level", crossed, "min_level is above max_level", "Lower it, or raise max_level")
-    if not any(fault.file == findings.file("targets") for fault in findings.faults):
+    if not any(fault.table == "targets" for fault in findings.faults):
         vague = targets.fill_rate.isna() & targets.max_mean_wait_hours.isna()
         require("targets", "fill_rate", vague, "nothing is promised", "Give a fill_rate or a max_mean_wait_hours")
     nothing = sizes.groupby("part").share.transform("sum") == 0
@@ -44,6 +46,8 @@ def check_settings(tables: Tables, given: dict[str, Any], settings: Settings, fi
         findings.fault("settings", None, None, problem, "Set stockout to emergency or backorder")
     if settings.history_from and settings.history_to and settings.history_from > settings.history_to:
         findings.fault("settings", None, None, "history_from is after history_to", "Swap or correct them")
+    if (highest := max([settings.holding_rate, *tables["warehouses"].holding_rate.dropna()])) > 1:
+        findings.warn(f"A holding_rate of {highest:g} is {highest:.0%} of the price a year. For 20%, write 0.2.")
     if given.get("cross_replenish") and not settings.use_substitutes:
         findings.warn("cross_replenish has no effect, because use_substitutes is no.")
 
@@ -62,11 +66,8 @@ def fill_gaps(tables: Tables, settings: Settings, findings: Findings) -> None:
         warn(missing, f"No lead time, so {settings.default_lead_time_days:g} days are assumed")
         tables["parts"] = parts.fillna({"lead_time_days": settings.default_lead_time_days})
     else:
-        told = {f.row for f in findings.faults if f.file == findings.file("parts") and f.column != "part"}
         fix = "Fill it in, or set default_lead_time_days"
-        if None not in told:
-            missing &= ~parts.index.isin(told)
-            findings.rows("parts", parts.lead_time_days, missing, lambda _: ("the lead time is missing", fix))
+        findings.rows("parts", parts.lead_time_days, missing, lambda _: ("the lead time is missing", fix))
     total = sizes.groupby("part").share.transform("sum")
     warn(parts.part.isin(sizes.part[(total - 1).abs() > 0.005]), "Shares in order_sizes were scaled to sum to 1")
     tables["order_sizes"] = sizes.assign(share=sizes.share / total.where((total - 1).abs() > 1e-9, 1))
@@ -79,6 +80,8 @@ def median_price(parts: pd.DataFrame) -> float:
 
 
 def _check_unique(table: str, keys: pd.DataFrame, findings: Findings) -> None:
+    if not _may_repeat(keys):
+        return
     repeated = keys.duplicated().to_numpy() & (keys.iloc[:, 0] != "").to_numpy()
     if not repeated.any():
         return
@@ -90,6 +93,17 @@ def _check_unique(table: str, keys: pd.DataFrame, findings: Findings) -> None:
         return f"{what} is already in row {first[row]}", "Merge the two rows, or remove one"
 
     findings.rows(table, rows, repeated, describe)
+
+
+def _may_repeat(keys: pd.DataFrame) -> bool:
+    """Sorting a number per row is much quicker than pandas' search. Equal rows get equal numbers, also on overflow."""
+    numbers = np.zeros(len(keys), np.int64)
+    for _, cells in keys.items():
+        if (cells != "").any():
+            codes, distinct = cells.factorize(use_na_sentinel=False)
+            numbers = numbers * len(distinct) + codes
+    numbers.sort()
+    return bool((numbers[1:] == numbers[:-1]).any())
 
 
 def _check_cycles(table: str, names: pd.Series, links: pd.Series, findings: Findings) -> None:

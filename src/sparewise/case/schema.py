@@ -12,6 +12,10 @@ MAX_LEVEL = 100_000_000
 MAX_ORDERS_PER_YEAR = 10_000_000
 MAX_MONEY = 1e12
 MAX_DAYS = 3650
+FIRST_YEAR, LAST_YEAR = 1900, 2200
+MAX_PARTS = 500_000
+MAX_WAREHOUSES = 500
+MAX_ROWS = 50_000_000
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,10 @@ class Table:
     @property
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
+
+    @property
+    def most_rows(self) -> int:
+        return {"parts": MAX_PARTS, "warehouses": MAX_WAREHOUSES}.get(self.name, MAX_ROWS)
 
     def __getitem__(self, name: str) -> Column:
         return self.columns[self.names.index(name)]

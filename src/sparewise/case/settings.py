@@ -7,7 +7,7 @@ from math import isfinite
 from typing import Any
 
 from sparewise.case.faults import Findings, suggest
-from sparewise.case.schema import MAX_DAYS, MAX_MONEY
+from sparewise.case.schema import FIRST_YEAR, LAST_YEAR, MAX_DAYS, MAX_MONEY
 
 YES = ("yes", "y", "true", "1", "1.0", "x")
 NO = ("no", "n", "false", "0", "0.0", "")
@@ -27,6 +27,10 @@ def _switch(help: str) -> Any:
 
 def _day(help: str) -> Any:
     return field(default=None, metadata={"kind": "date", "help": help})
+
+
+def _text(help: str) -> Any:
+    return field(default=None, metadata={"kind": "text", "help": help})
 
 
 @dataclass(frozen=True)
@@ -67,9 +71,23 @@ class Settings:
     demand_factor: float = _number(1, "Multiplies all demand rates.", high=1000)
     lead_time_factor: float = _number(1, "Multiplies `lead_time_days` and `resupply_days`.", high=100)
     shipping_factor: float = _number(1, "Multiplies the costs of all lanes.", high=1000)
+    decimal_mark: str = _choice(
+        ("auto", "point", "comma"), "For reading a column whose numbers fit both, as 1.200 does."
+    )
+    date_order: str = _choice(("auto", "dmy", "mdy", "ymd"), "For reading a column whose dates fit several orders.")
+    encoding: str | None = _text("The code page of text files that are not Unicode, such as `cp1251`.")
+    issue_types: str | None = _text("The movement types that are demand, between commas. Replaces the usual ones.")
+    return_types: str | None = _text("The movement types that take demand back. Replaces the usual ones.")
+    negative_quantities: str = _choice(
+        ("auto", "returns", "issues"),
+        "What negative quantities are in a history file without movement types. With `issues`, the positive ones are "
+        "receipts, and are left out.",
+    )
 
 
 SETTINGS: dict[str, Field[Any]] = {setting.name: setting for setting in fields(Settings)}
+READING_SETTINGS = ("decimal_mark", "date_order", "encoding", "issue_types", "return_types", "negative_quantities")
+"""These say how files are read, and mean nothing once they are."""
 
 
 def setting_text(value: object) -> str:
@@ -116,7 +134,7 @@ def allowed_values(setting: Field[Any]) -> str:
         return f"a number from {rules['low']:g} " + (f"to {rules['high']:g}" if rules["high"] < MAX_MONEY else "up")
     if rules["kind"] == "choice":
         return " or ".join(rules["choices"])
-    return "yes or no" if rules["kind"] == "flag" else "a date such as 2025-12-31"
+    return {"flag": "yes or no", "date": "a date such as 2025-12-31", "text": "text"}[rules["kind"]]
 
 
 def _parse(setting: Field[Any], text: str) -> object:
@@ -126,7 +144,11 @@ def _parse(setting: Field[Any], text: str) -> object:
         if isfinite(number) and rules["low"] <= number <= rules["high"]:
             return number
     elif rules["kind"] == "date":
-        return date.fromisoformat(text.removesuffix(" 00:00:00"))
+        day = date.fromisoformat(text.removesuffix(" 00:00:00"))
+        if FIRST_YEAR <= day.year < LAST_YEAR:
+            return day
+    elif rules["kind"] == "text":
+        return text
     elif rules["kind"] == "flag":
         if word in YES + NO:
             return word in YES

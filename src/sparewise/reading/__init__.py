@@ -1,5 +1,10 @@
-"""Bytes to tables, as people save them."""
+"""Bytes to tables, as people save them.
+
+A file becomes a grid of text (`files`), which is taken for a table (`finding`) with a header row (`layout`). Its data
+rows are cut out (`cutting`) and converted column by column (`frames`). Checking what they say is left to `case`.
+"""
 
 from sparewise.reading.cases import read_case, read_table
+from sparewise.reading.preview import rows_around
 
-__all__ = ["read_case", "read_table"]
+__all__ = ["read_case", "read_table", "rows_around"]

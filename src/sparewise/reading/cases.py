@@ -1,61 +1,99 @@
-"""Finds a case's tables in a folder or workbook, and reads them."""
+"""`read_case` and `read_table`: from files, by way of grids, layouts and sheets, to checked tables."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 
 import pandas as pd
 
 from sparewise.case.case import Case, case_from_files, checked_table
-from sparewise.case.faults import Findings, Origin, refusal
+from sparewise.case.faults import Findings, refusal, suggest
+from sparewise.case.names import HOMES
 from sparewise.case.schema import TABLES
-
-_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+from sparewise.case.settings import Settings
+from sparewise.reading.cutting import cut
+from sparewise.reading.files import files_in
+from sparewise.reading.finding import Finder
+from sparewise.reading.frames import frames_of
+from sparewise.reading.headers import Choices, places_of
+from sparewise.reading.layout import Layout
+from sparewise.reading.options import reading_options
+from sparewise.reading.sheets import Sheet
 
 
 def read_case(
     path: str | PathLike[str], *, settings: Mapping[str, object] | None = None, columns: Mapping[str, str] | None = None
 ) -> Case:
-    """Reads a folder with a file per table, or a workbook with a sheet per table. `settings` replace the case's own."""
-    path = Path(path)
-    if not path.exists():
-        raise refusal("there is no such file or folder", "Check the path", str(path))
-    findings, tables = Findings(), {}
-    for file in sorted(path.iterdir()) if path.is_dir() else [path]:
-        if path.is_dir() and file.stem.lower() not in TABLES:
-            findings.warn(f"{file.name} is not a table of the case, and was not used.")
-            continue
-        for label, sheet, frame in _frames(file):
-            name = (file.stem if path.is_dir() else sheet).lower()
-            if name in TABLES and name not in tables:
-                chosen = {header: column.removeprefix(f"{name}.") for column, header in (columns or {}).items()}
-                chosen = {header: column for header, column in chosen.items() if "." not in column}
-                tables[name] = frame.rename(columns=chosen)
-                pairs = list(zip(tables[name].columns, frame.columns, strict=True))
-                used = {column: header for column, header in pairs if column in TABLES[name].names}
-                findings.origins[name] = Origin(label, used, tuple(h for c, h in pairs if c not in used))
-            else:
-                findings.warn(f"{label} was not used.")
-    return case_from_files(tables, settings, findings)
+    """Reads a folder or zip archive with a file per table, a workbook with a sheet per table, or one sheet with it all.
+
+    `settings` replace the case's own. `columns` says which header holds a column: `{"price": "Std value"}` for any
+    table, `{"parts.price": ...}` for one, and "" for none. What was assumed is in the case's `warnings`.
+    """
+    findings = Findings()
+    tables = _read_tables(Path(path), settings, Choices(columns), findings)
+    span = tables["history"].attrs.pop("span", None) if "history" in tables else None
+    implied = dict(zip(("history_from", "history_to"), span, strict=True)) if span else None
+    return case_from_files(tables, [implied, tables.pop("settings", None), settings], findings)
 
 
-def read_table(path: str | PathLike[str], table: str, case: Case) -> pd.DataFrame:
-    """Reads one more `stock` or `history` table, and checks it against the names in `case`."""
-    label, _, frame = next(_frames(Path(path)))
-    return checked_table(case, table, frame, Origin(label))
+def read_table(
+    path: str | PathLike[str], table: str, case: Case, *, columns: Mapping[str, str] | None = None
+) -> pd.DataFrame:
+    """Reads one more `stock` or `history` table, and checks it against the names in `case`.
+
+    What was assumed is in the table's `attrs["warnings"]`, and goes with it into the results that it is used for.
+    """
+    if table not in ("stock", "history"):
+        raise refusal(f"a '{table}' table cannot be read on its own", "Use stock or history")
+    if not Path(path).is_file():
+        raise refusal("there is no such file", "Check the path", str(path))
+    findings, choices = Findings(), Choices(columns)
+    layout = Finder(choices, case.settings.encoding, findings).table(table, Path(path))
+    if layout.table != table:
+        raise refusal(f"it holds {layout.table}, and no {table}", "Give a file with dates and quantities", str(path))
+    known = {home: list(getattr(case, home).iloc[:, 0]) for home in HOMES}
+    names = {name for listed in known.values() for name in listed}
+    frame = frames_of(cut([layout], names, choices, case.settings, findings), case.settings, known)[table]
+    checked = checked_table(case, table, frame, findings)
+    checked.attrs = frame.attrs | checked.attrs
+    return checked
 
 
-def _frames(file: Path) -> Iterator[tuple[str, str, pd.DataFrame]]:
-    try:
-        if file.suffix.lower() in _WORKBOOKS:
-            sheets = pd.read_excel(file, None, engine="calamine", dtype=object, keep_default_na=False)
-            found = [(f"{file.name}, sheet {sheet}", sheet, frame) for sheet, frame in sheets.items()]
-        elif file.suffix.lower() == ".parquet":
-            found = [(file.name, file.stem, pd.read_parquet(file))]
-        else:
-            frame = pd.read_csv(file, dtype="str", keep_default_na=False)
-            found = [(file.name, file.stem, frame.apply(lambda c: c.str.replace(r"^'([=+\-@'])", r"\1", regex=True)))]
-    except Exception as error:
-        raise refusal(f"it cannot be read ({error})", "Save it again as CSV or xlsx", file.name) from None
-    for label, sheet, frame in found:
-        yield label, sheet, frame.set_axis(pd.RangeIndex(2, len(frame) + 2))
+def _read_tables(
+    path: Path, settings: Mapping[str, object] | None, choices: Choices, findings: Findings
+) -> dict[str, pd.DataFrame]:
+    with files_in(path) as files:
+        first = reading_options(None, settings)
+        found = Finder(choices, first.encoding, findings).tables(files, alone=files == [path])
+        own = [layouts for layouts in found if layouts[0].table == "settings"]
+        options = reading_options(cut(own[0], (), choices, first, Findings())[0] if own else None, settings)
+        if options.encoding != first.encoding:
+            findings.clear()
+            found = Finder(choices, options.encoding, findings).tables(files, alone=files == [path])
+    if not found and not findings.faults:
+        fix = f"Name each file or sheet after its table: {', '.join(TABLES)}"
+        raise refusal("no table of a case was found", fix, str(path))
+    sheets = _cut_all(found, choices, options, findings)
+    _check_choices([header for layouts in found for header in layouts[0].headers], choices, findings)
+    return frames_of(sheets, options)
+
+
+def _cut_all(found: list[list[Layout]], choices: Choices, options: Settings, findings: Findings) -> list[Sheet]:
+    """The tables that define names go first, so that a customer called Total is known for one."""
+    sheets: list[Sheet] = []
+    names: set[str] = set()
+    found.sort(key=lambda layouts: list(TABLES).index(layouts[0].table))
+    for layouts in found:
+        table = layouts[0].table
+        sheets += cut(layouts, () if table in HOMES else names, choices, options, findings)
+        if table in HOMES and (source := sheets[-len(layouts)].sources.get(TABLES[table].key[0])):
+            names.update(source.cells.text.to_pylist())
+    return sheets
+
+
+def _check_choices(headers: list[str], choices: Choices, findings: Findings) -> None:
+    asked = {fault.column for fault in findings.faults if fault.headers}
+    for column, header in choices.headers.items():
+        if header and column.rpartition(".")[2] not in asked and not places_of(header, headers):
+            fix = suggest(header, headers, "write it as the file does")
+            findings.fault("--column", None, None, f"no table has the header '{header}'", fix)
