@@ -143,12 +143,14 @@ def is_given(case: Case, table: str) -> bool:
     return table in case._given and not case._given[table].empty
 
 
-def checked_table(case: Case, name: str, table: Any, findings: Findings | None = None) -> pd.DataFrame:
+def checked_table(
+    case: Case, name: str, table: Any, origin: Origin | None = None, *, findings: Findings | None = None
+) -> pd.DataFrame:
     """A `stock` or `history` table from outside the case, typed and checked against the case's names.
 
-    `findings` holds its origin, if it was read from a file. Its `attrs["warnings"]` say what was assumed so far.
+    A reader passes its `findings`, which hold the origin. The table's `attrs["warnings"]` say what was assumed so far.
     """
-    findings = findings or Findings()
+    findings = findings or Findings({name: origin} if origin else {})
     findings.origins = {other: origin for other, origin in case._origins.items() if other != name} | findings.origins
     frame = _frame(name, table)
     tables = {other: typed(TABLES[other], None, findings) for other in TABLES}

@@ -20,7 +20,7 @@ def typed(table: Table, frame: pd.DataFrame | None, findings: Findings) -> pd.Da
     if any(name in table.names and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index()
     # One row of a file may hold many lines of a history, so row numbers can repeat.
-    elif table.name not in findings.origins and not (frame.index.dtype.kind in "iu" and frame.index.is_unique):
+    elif not (frame.index.dtype.kind in "iu" and (frame.index.is_unique or findings.is_from_file(table.name))):
         frame = frame.reset_index(drop=True)
     frame = _checked_headers(table, frame, findings)
     columns = {

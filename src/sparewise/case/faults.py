@@ -85,6 +85,9 @@ class Findings:
     def file(self, table: str) -> str:
         return self.origins[table].file if table in self.origins else table
 
+    def is_from_file(self, table: str) -> bool:
+        return table in self.origins and self.origins[table].path is not None
+
     def fault(self, table: str, row: int | None, column: str | None, problem: str, fix: str) -> None:
         if column and table in self.origins:
             column = self.origins[table].headers.get(column, column)

@@ -54,7 +54,7 @@ def read_table(
     known = {home: list(getattr(case, home).iloc[:, 0]) for home in HOMES}
     names = {name for listed in known.values() for name in listed}
     frame = frames_of(cut([layout], names, choices, case.settings, findings), case.settings, known)[table]
-    checked = checked_table(case, table, frame, findings)
+    checked = checked_table(case, table, frame, findings=findings)
     checked.attrs = frame.attrs | checked.attrs
     return checked
 
