@@ -63,8 +63,8 @@ class Round:
 class Corrector:
     """`ratio` is each promise's true usage over its approximate usage, as last seen.
 
-    It must stay a `margin` below what is allowed, for noise. Aims lie a `leeway` further, so that a small error in
-    the approximation of a small change does not call for another round.
+    Aims lie a `margin` below what is allowed where the noise calls for that. A simulated figure may pass its aim by a
+    `leeway`, at most a tenth of its slack, so that the error of a small change does not call for another round.
     """
 
     def __init__(self, fleet: Fleet, method: Method, verifier: Verifier) -> None:
@@ -131,15 +131,15 @@ class Corrector:
             if effort < 1 or not unclear.any() or self.verifier.is_stretched:
                 break
         error = np.sqrt(totals.variance * effort)
-        self.margin = np.maximum(np.where(self.is_local, 3.3, 2.8) * error - 0.8 * goals.slack, 0)
+        self.margin = np.maximum(np.where(self.is_local, 3.3, 2.8) * error - 0.75 * goals.slack, 0)
         self.leeway = np.where(self.is_local | (error == 0), 0, np.minimum(0.1 * goals.slack, 0.01 * goals.allowed))
         return Round(response, totals, totals.usage - goals.floor)
 
     def passed(self, goals: Goals, now: Round) -> Array:
-        return now.usage + self.margin > goals.allowed + 0.5 * EXACT_SLACK * goals.weight
+        return now.usage + self.margin > goals.allowed + self.leeway + 0.5 * EXACT_SLACK * goals.weight
 
     def aims(self, goals: Goals, margin: bool = True) -> Array:
-        return np.maximum(goals.allowed - margin * (self.margin + self.leeway), 0.3 * goals.allowed) / self.ratio
+        return np.maximum(goals.allowed - margin * self.margin, 0.3 * goals.allowed) / self.ratio
 
     def _pad(self, goals: Goals, now: Round) -> Round:
         """Adds stock for the promises that are still passed. Those that even this does not keep are given up."""

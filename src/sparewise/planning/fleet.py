@@ -22,6 +22,8 @@ from sparewise.planning.shard import Response, Shard, new_shard
 CORE_FAMILIES = 2_000
 """A case with up to half as many again is all core."""
 FOLLOWER_FAMILIES = 1_000
+_DOUBTING = 10_000
+"""From this many families on, the search only tries moves that it expects to gain."""
 _THIN = 40
 """The core has at least this many families of each shared promise, or all of them."""
 _TILT = 0.04
@@ -47,7 +49,7 @@ class Fleet:
         count = -(-len(rest) // FOLLOWER_FAMILIES)
         self.members = [np.flatnonzero(in_core), *(rest[first::count] for first in range(count))]
         # Small cases can afford to doubt their margins, and to enumerate.
-        work, chain_work = max(4e8 / len(families), 3e4), chains * min(4e10 / len(families), 2e10)
+        work, chain_work = 4e8 / len(families) * (len(families) < _DOUBTING), chains * min(4e10 / len(families), 2e10)
 
         def make(members: Array) -> Shard:
             own = families.take(members)

@@ -114,7 +114,10 @@ class _Step:
     def _choose(self, columns: Columns) -> Round | None:
         """Chooses on the columns' figures, and mends the choice as its true figures come in."""
         corrector, present, chosen = self.corrector, np.arange(len(self.families)), None
-        allowed, failed = self.allowed - corrector.leeway[self.own] * (not self.few), np.zeros(len(present), bool)
+        allowed, failed = (
+            self.allowed if self.few else (self.goals.allowed - corrector.margin)[self.own],
+            np.zeros(len(present), bool),
+        )
         for attempt in range(_MOST_TRIES):
             cost = self._cost(columns)
             cost[present] -= 1e-5 * np.abs(cost[present])
@@ -129,7 +132,10 @@ class _Step:
                 chosen = rounding.choose(problem, relax(problem, self.prices))
             else:
                 chosen = rounding.adjust(problem, chosen, self.prices)
-            if cost[chosen].sum() >= cost[present].sum() or (problem.usage(chosen) > self.allowed).any():
+            if (
+                cost[chosen].sum() >= cost[present].sum()
+                or (problem.usage(chosen) > self.allowed + corrector.leeway[self.own]).any()
+            ):
                 return None
             tried = self._measure(columns.choices(chosen).stock, chosen == present)
             passed = (corrector.passed(self.goals, tried) & (tried.usage > self.now.usage))[self.own]

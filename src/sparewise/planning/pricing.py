@@ -41,7 +41,7 @@ class Pricing:
         fleet, limits = self.fleet, np.where(self.is_local, aims, np.inf)
         if depth is Depth.ADJUSTS:
             self.followers = fleet.joint_response(fleet.followers(steps.mend, self.prices, limits), 1)
-        if depth is not Depth.ADJUSTS or not (self._adjust(aims) or (fleet.has_followers and self._absorb(aims))):
+        if depth is not Depth.ADJUSTS or not (self._absorb(aims) if fleet.has_followers else self._adjust(aims)):
             relaxed = self._find_prices(aims, depth is Depth.ROUGH)
             if depth is Depth.ROUGH and not (fleet.core.guided.exact.all() and self.followers.exact):
                 self._take(relaxed.programme.rounded(relaxed.shares))
@@ -77,9 +77,8 @@ class Pricing:
         fleet, own, limits = self.fleet, self.own, np.where(self.is_local, aims, np.inf)
         if not len(self.columns):
             self._feel_for_prices(aims)
-        elif len(self.columns) > 40 * len(fleet.weights) + 5_000:
-            self._prune(aims)
         rough &= not fleet.core.guided.exact.all()
+        damping, before = np.ones(len(own)), np.zeros(len(own))
         for _ in range(1 if rough else 6):
             relaxed = self._clear(
                 aims, aims[own] * self.sampling, fleet.weights, self.prices[own], _GAP * (10 if rough else 1)
@@ -92,10 +91,18 @@ class Pricing:
             chosen = programme.rounded(relaxed.shares)
             in_core, little = self.columns.matrix[chosen].sum(axis=0), 1e-3 * aims[own] + 1e-300
             actual = in_core + self.followers.usage[own]
-            self.sampling = (relaxed.usage + little) / (actual + little)
+            off = (actual - aims[own]) / (aims[own] + little) * ~self.is_local[own]
+            # The sample may understate how much a promise follows its price, and then the steps overshoot.
+            swung = off * before < 0
+            damping[swung] *= np.clip(before[swung] / (before - off)[swung], 0.3, 1)
+            damping[~swung] = np.minimum(1.3 * damping[~swung], 1)
+            self.sampling *= ((relaxed.usage + little) / (actual + little) / self.sampling) ** damping
             # The core can take up a difference that is small beside its own usage.
-            off = np.where(relaxed.prices > 0, np.abs(actual - aims[own]), actual - aims[own]) * ~self.is_local[own]
-            if relaxed.prices @ off <= 0.06 * (relaxed.prices @ in_core) and (off <= 0.3 * in_core + little).all():
+            before, left = off, np.where(relaxed.prices > 0, np.abs(off), np.maximum(off, 0)) * aims[own]
+            if (
+                relaxed.prices @ left <= 0.15 * (relaxed.prices @ in_core)
+                and (off * aims[own] <= 0.4 * in_core + little).all()
+            ):
                 break
         return relaxed
 
@@ -126,6 +133,8 @@ class Pricing:
     ) -> Relaxed:
         """Column generation. Prices may rise only so far in a round, which keeps them from swinging."""
         first, reach, shared = self.first_prices[self.own], np.full(len(prices), 3.0), ~self.is_local[self.own]
+        if len(self.columns) > 14 * len(weights) + 10_000:
+            self._prune(aims, prices)
         self._generate(aims, prices, weights, self.alternatives)
         for _ in range(rounds):
             ceiling = np.minimum(reach * np.maximum(prices, first), _HIGHEST * first)
@@ -205,8 +214,8 @@ class Pricing:
             self.columns, self._cost(aims), weights, np.where(self.is_local[self.own], np.inf, allowed), ceiling
         )
 
-    def _prune(self, aims: Array) -> None:
-        prices, weights = self.prices[self.own], self.fleet.weights
+    def _prune(self, aims: Array, prices: Array) -> None:
+        weights = self.fleet.weights
         problem = self._problem(aims, aims[self.own], weights, 3 * np.maximum(prices, self.first_prices[self.own]))
         best = self.columns.best(problem.values(prices))
-        self.columns.retain(np.union1d(best, problem.nearest(prices, best, 15 * len(weights))))
+        self.columns.retain(np.union1d(best, problem.nearest(prices, best, 7 * len(weights) + 5_000)))

@@ -18,6 +18,8 @@ from sparewise.planning.kernels.market import Bid
 from sparewise.planning.kernels.scanning import scan_sites
 from sparewise.planning.kernels.searching import list_alternatives, search_network
 
+_WORK_FOR_LIMITS = 1e5
+
 
 @kernel
 def answer(arrays: Arrays, stock: Array, terms: Array, jobs: Array, alternatives: Array, move: bool) -> None:
@@ -48,7 +50,7 @@ def answer(arrays: Arrays, stock: Array, terms: Array, jobs: Array, alternatives
             scan_sites(layout, bid)
             job.proved = formulas_hold(layout)
         else:
-            mesh, search = new_search(arena, layout, bid, job.work)
+            mesh, search = new_search(arena, layout, bid, max(job.work, _WORK_FOR_LIMITS * limited))
             if move:
                 search_network(arena, layout, mesh, bid, search, job.cold)
                 # With fixed lead times the chain is not exact, but it is the best guide where the stakes are high.
