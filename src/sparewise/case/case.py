@@ -8,7 +8,7 @@ import pandas as pd
 from sparewise.case.cells import typed
 from sparewise.case.faults import Findings, Origin, counted, refusal, some, suggest
 from sparewise.case.lanes import DerivedLanes, derive_lanes
-from sparewise.case.names import HOMES, Tables, check_names, complete_names, has_names_of
+from sparewise.case.names import HOMES, Tables, check_names, complete_names, has_names_of, keep_plants
 from sparewise.case.rules import check_rules, check_settings, fill_gaps
 from sparewise.case.schema import TABLES
 from sparewise.case.settings import Settings, parse_settings, setting_text, with_defaults
@@ -87,6 +87,8 @@ class Case:
             for name, table in given.items()
             if _is_table(name) and table is not None
         }
+        if earlier and not is_given(self, "warehouses"):
+            keep_plants(self._given, earlier._given, given)
         self._given_settings = parse_settings(_setting_rows(settings, findings), findings)
         self._settings = with_defaults(self._given_settings)
         self._origins = findings.origins

@@ -34,6 +34,17 @@ def complete_names(tables: Tables, findings: Findings) -> None:
         _fill_only_one(tables, name, column, findings)
 
 
+def keep_plants(tables: Tables, earlier: Tables, replaced: Collection[str]) -> None:
+    """A case shows a plant as the customer of its orders. Where such orders are handed back, it stays a warehouse."""
+    for name in _ORDERS:
+        if name in replaced and name in tables:
+            orders = tables[name]
+            plants = [plant for other in _ORDERS if other in earlier for plant in earlier[other].warehouse.unique()]
+            if any(plants):
+                at_plant = (orders.warehouse == "") & orders.customer.isin(plants)
+                tables[name] = orders.assign(warehouse=orders.warehouse.mask(at_plant, orders.customer))
+
+
 def has_names_of(tables: Tables, other: Tables) -> bool:
     """Whether every part, warehouse and customer of `other` is in `tables` too."""
     pairs = ((other[home].iloc[:, 0], tables[home].iloc[:, 0]) for home in HOMES)

@@ -1,13 +1,14 @@
 """`check`: what a case holds, where it came from and what was assumed."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from sparewise.case import Case
 from sparewise.case.case import given_settings, is_given, origins
 from sparewise.case.faults import Origin
 from sparewise.case.schema import TABLES
-from sparewise.demand import with_estimates
+from sparewise.demand import describe, with_estimates
+from sparewise.demand.lines import history_span, order_lines
 
 
 @dataclass(frozen=True)
@@ -25,25 +26,50 @@ class TableSource:
     implied: bool
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Check:
-    """What was understood of `case`. `demand` describes its demand in a few sentences."""
+    """What was understood of `case`. `demand` describes its history in a few sentences.
 
-    case: Case
+    `clean` is the same case with the estimates from its history filled in, and with returns and planned lines taken
+    off that history. It gives the same plan, and it is what `write` saves.
+    """
+
+    case: Case = field(repr=False)
+    clean: Case = field(repr=False)
     tables: tuple[TableSource, ...]
     demand: tuple[str, ...]
     warnings: tuple[str, ...]
 
 
 def check(case: Case) -> Check:
-    """Says what was understood and assumed."""
-    _, notes = with_estimates(case)
+    """Says what was understood and assumed. Raises `CaseError` if the history leaves nothing to plan on."""
+    estimated, notes = with_estimates(case)
     sources = [_source(case, name) for name in TABLES]
-    return Check(case, tuple(source for source in sources if source.rows or source.file), (), (*case.warnings, *notes))
+    return Check(
+        case=case,
+        clean=_with_clean_history(estimated),
+        tables=tuple(source for source in sources if source.rows or source.file),
+        demand=tuple(describe(case)),
+        warnings=tuple(dict.fromkeys([*case.warnings, *notes])),
+    )
 
 
 def _source(case: Case, table: str) -> TableSource:
     origin = origins(case).get(table, Origin(""))
     rows = len(given_settings(case) if table == "settings" else getattr(case, table))
     implied = rows > 0 and table != "settings" and not is_given(case, table)
-    return TableSource(table, origin.file, rows, origin.headers, origin.unused, implied)
+    columns = {name: origin.headers[name] for name in (*TABLES[table].names, *origin.headers) if name in origin.headers}
+    return TableSource(table, origin.file, rows, columns, origin.unused, implied)
+
+
+def _with_clean_history(case: Case) -> Case:
+    if case.history.empty:
+        return case
+    # The rows that go may be the first or the last, or the only ones to name a warehouse or a customer.
+    span = history_span(case.history, case.settings)
+    return case.replace(
+        history=order_lines(case.history, span),
+        warehouses=case.warehouses,
+        customers=case.customers,
+        settings={"history_from": span.first.date(), "history_to": span.last.date()},
+    )

@@ -3,9 +3,10 @@
 from pathlib import Path
 
 from sparewise.case import Case
+from sparewise.example.template import write_template
 from sparewise.reading import read_case
 
-__all__ = ["example_case"]
+__all__ = ["example_case", "write_template"]
 
 FOLDER = Path(__file__).parent / "bottling"
 

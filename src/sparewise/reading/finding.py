@@ -34,7 +34,7 @@ class Finder:
 
         `alone` says that the one file was given by its path, so that its name does not matter.
         """
-        named = _by_name({} if alone else {file: stem(file) for file in files if file.suffix.lower() in TABLE_FILES})
+        named = _by_name({} if alone else {file: stem(file) for file in files if is_table_file(file)})
         for table, candidates in named.items():
             self._take_file(table, candidates)
         others = [file for file in files if not any(file in candidates for candidates in named.values())]
@@ -176,6 +176,11 @@ class Finder:
         self._unread.add(table)
         self._findings.origins[table] = Origin(label)
         self._findings.lacking |= {(table, name) for name in TABLES[table].names}
+
+
+def is_table_file(file: Path) -> bool:
+    """Whether a file in a case's folder would be taken for a table by its name."""
+    return file.suffix.lower() in TABLE_FILES and table_named(stem(file)) is not None
 
 
 def _by_name(names: dict[Named, str]) -> dict[str, list[Named]]:
