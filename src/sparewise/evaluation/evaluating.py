@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,7 @@ from sparewise.evaluation import measuring
 from sparewise.evaluation.kernels.compiling import Array
 from sparewise.evaluation.measuring import Measured
 from sparewise.evaluation.model import Model, build_model
+from sparewise.evaluation.papers.assumptions import measure_by_paper
 from sparewise.evaluation.promises import with_promise
 from sparewise.evaluation.results import Evaluation, flows_table, result_fields, service_table, totals_of
 from sparewise.evaluation.warming import compile_evaluators
@@ -47,6 +50,8 @@ def evaluate(
     """The service and cost of `levels`, a `stock` table. The default is the case's own.
 
     `auto` is exact for the families where that is cheap, and simulates about `lines` order lines for the rest.
+    `exact` refuses a case that it cannot solve. `approximate` is what a plan searches with. `overflow`, `mains`,
+    `two-echelon` and `substitution` are the papers' own approximations, and refuse a case outside their assumptions.
     """
     if method not in METHODS:
         raise refusal(f"there is no method '{method}'", suggest(method, METHODS, f"use one of {', '.join(METHODS)}"))
@@ -85,24 +90,35 @@ def _approximate(request: Request) -> Measured:
     return measuring.compute(request.model.families, request.stock, request.workers, flows=True)
 
 
-def _simulate(request: Request) -> Measured:
-    return _simulate_rest(request, request.model.families.rates == 0)
+def _exact(request: Request) -> Measured:
+    # Imported on use, here and below: SciPy's solvers take a quarter of a second, which planning need not pay.
+    from sparewise.evaluation.chains.exact import measure_exactly
+
+    return measure_exactly(request.model, request.stock, request.workers)
+
+
+def _by_paper(method: str, request: Request) -> Measured:
+    paper = import_module(f"sparewise.evaluation.papers.{method.replace('-', '_')}")
+    return measure_by_paper(method, paper.evaluator, request.model, request.stock, request.workers)
 
 
 def _auto(request: Request) -> Measured:
-    return _simulate_rest(request, None)
+    families, stock, workers = request.model.families, request.stock, request.workers
+    work = measuring.cheap_chain(len(families))
+    known = measuring.compute(families, stock, workers, approximate=False, chain_work=work, flows=True)
+    if not known.exact.all():
+        from sparewise.evaluation.chains.exact import add_cheap
+
+        known = add_cheap(request.model, stock, known, workers)
+    return known if known.exact.all() else _simulate(request, known)
 
 
-def _simulate_rest(request: Request, done: Array | None) -> Measured:
-    """Simulates the families that are not `done` exactly; by default, those for which that is not cheap."""
+def _simulate(request: Request, known: Measured | None = None) -> Measured:
+    """Simulates the families that are not `known` exactly; by default, all that have demand."""
     families, stock, workers = request.model.families, request.stock, request.workers
     guide = measuring.compute(families, stock, workers)
-    if done is None:
-        known = measuring.compute(
-            families, stock, workers, approximate=False, chain_work=measuring.cheap_chain(len(families)), flows=True
-        )
-    else:
-        known = measuring.only(families, guide, done)
+    if known is None:
+        known = measuring.only(families, guide, families.rates == 0)
     # Half of the lines go by volume, for the sake of costs and flows, and half by what each promise needs.
     noise = (
         measuring.slot_noise(families, guide.usage)
@@ -117,4 +133,10 @@ def _simulate_rest(request: Request, done: Array | None) -> Measured:
     )
 
 
-METHODS: dict[str, Callable[[Request], Measured]] = {"auto": _auto, "simulate": _simulate, "approximate": _approximate}
+METHODS: dict[str, Callable[[Request], Measured]] = {
+    "auto": _auto,
+    "simulate": _simulate,
+    "exact": _exact,
+    "approximate": _approximate,
+    **{method: partial(_by_paper, method) for method in ("overflow", "mains", "two-echelon", "substitution")},
+}

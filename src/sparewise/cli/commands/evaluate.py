@@ -9,12 +9,17 @@ import sparewise
 from sparewise.cli import summary
 from sparewise.cli.common import DEFAULT_OUT, CasePath, Column, Out, Seed, Set, Threads, app, load_case, working
 
+_METHODS = (
+    "auto (exact where that is cheap, else simulated), simulate, exact or approximate; or a paper's own: overflow, "
+    "mains, two-echelon or substitution."
+)
+
 
 @app.command()
 def evaluate(
     case: CasePath,
     levels: Annotated[Path | None, typer.Option(metavar="FILE", help="The default is the case's stock.")] = None,
-    method: Annotated[str, typer.Option(metavar="NAME", help="auto, simulate or approximate.")] = "auto",
+    method: Annotated[str, typer.Option(metavar="NAME", help=_METHODS)] = "auto",
     lines: Annotated[
         int | None, typer.Option(metavar="N", help="Lines to simulate. The default is 10 million.")
     ] = None,

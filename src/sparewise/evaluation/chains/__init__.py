@@ -1,0 +1,1 @@
+"""Exact figures beyond the kernels' reach: the Markov chain of any small family, and formulas for backorder trees."""

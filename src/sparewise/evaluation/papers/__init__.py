@@ -1,0 +1,1 @@
+"""The papers' own evaluators, each under its paper's assumptions."""
