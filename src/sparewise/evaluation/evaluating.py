@@ -77,7 +77,7 @@ def evaluate(
         seed=seed,
         service=service_table(model.promises, totals.usage, totals.variance),
         flows=flows_table(model, measured.flows),
-        **result_fields(model, stock, totals, [*case.warnings, *notes, *told]),
+        **result_fields(model, stock, totals, [*case.warnings, *table.attrs.get("warnings", ()), *notes, *told]),
     )
 
 

@@ -7,7 +7,7 @@ import typer
 
 import sparewise
 from sparewise.cli import summary
-from sparewise.cli.common import DEFAULT_OUT, CasePath, Column, Out, Seed, Set, Threads, app, load_case, working
+from sparewise.cli.common import DEFAULT_OUT, CasePath, Column, Out, Seed, Set, Threads, app, load_case, pairs, working
 
 _METHODS = (
     "auto (exact where that is cheap, else simulated), simulate, exact or approximate; or a paper's own: overflow, "
@@ -32,7 +32,7 @@ def evaluate(
     """Give the service and cost of given levels."""
     with working() as progress:
         loaded = load_case(case, settings, column)
-        table = sparewise.read_table(levels, "stock", loaded) if levels else None
+        table = sparewise.read_table(levels, "stock", loaded, columns=pairs("--column", column)) if levels else None
         result = sparewise.evaluate(
             loaded, table, method=method, lines=lines, seed=seed, threads=threads, progress=progress
         )
