@@ -19,6 +19,7 @@ QUICK_LINES = 1_000_000
 
 @dataclass(frozen=True)
 class Appraisal:
+    stock: Array
     measured: Measured
     service: pd.DataFrame
     costs: dict[str, float]
@@ -40,6 +41,7 @@ def appraisal_of(model: Model, stock: Array, measured: Measured, miss_factor: fl
     usage, variance = model.per_promise(measured.usage), model.per_promise(measured.usage_variance)
     costs = dict(zip(COST_KINDS, np.sum(measured.costs, axis=0).tolist(), strict=True))
     return Appraisal(
+        stock,
         measured,
         service_table(model.promises, usage, variance, miss_factor),
         costs | {"fixed": float(model.case.warehouses.fixed_cost_per_year.sum())},

@@ -40,7 +40,7 @@ class Dial:
         """The factor from which on no promise asks for anything."""
         return float(np.max(self.void / self.distance, initial=1))
 
-    def required(self, factor: float) -> Array:
+    def required(self, factor: float | Array) -> Array:
         """The figure for each promise. A fill rate may be negative."""
         share = np.minimum(self.best + factor * self.distance, self.void)
         return np.where(self.is_idle, self.asked, self.share(share))

@@ -4,8 +4,13 @@ import numpy as np
 import pandas as pd
 
 from sparewise.case import Case
+from sparewise.demand.lines import coded, history_span, order_lines
 from sparewise.evaluation.kernels.compiling import Array
 from sparewise.evaluation.model import Model
+from sparewise.evaluation.ragged import sums
+from sparewise.evaluation.replays.running import run_lines
+from sparewise.evaluation.replays.scoring import Scorer
+from sparewise.evaluation.results import service_table
 from sparewise.evaluation.workers import Workers
 from sparewise.planning.appraising import appraise
 from sparewise.planning.results import Today
@@ -23,20 +28,14 @@ def appraise_today(model: Model, lines: int, seed: int, workers: Workers) -> Tod
     stock = model.stock_array(model.case.stock)
     modelled = appraise(model, stock, lines, seed, workers)
     service = modelled.service.drop(columns="miss_factor").assign(modelled=lambda table: table.achieved)
-    replayed, count = _replayed(model, service, seed, workers)
-    real = replayed.replayed_lines > 0
-    kept = (replayed.achieved >= service.required).where(
-        ~model.promises.mean_wait, replayed.achieved <= service.required
-    )
-    service = service.assign(
-        achieved=replayed.achieved.where(real, service.achieved),
-        half_width=service.half_width.mask(real, 0.0),
-        met=kept.where(real, service.met),
-        replayed_lines=replayed.replayed_lines,
-    )
+    replayed, count = _replayed(model, stock, seed, workers)
+    figures = {
+        name: replayed[name].where(replayed.replayed_lines > 0, service[name])
+        for name in ("achieved", "half_width", "met")
+    }
     return Today(
         levels=model.levels_table(stock),
-        service=service,
+        service=service.assign(**figures, replayed_lines=replayed.replayed_lines),
         costs=modelled.costs,
         investment=modelled.investment,
         replayed_lines=count,
@@ -63,6 +62,19 @@ def matching(model: Model, today: Today) -> Array:
     )
 
 
-def _replayed(model: Model, service: pd.DataFrame, seed: int, workers: Workers) -> tuple[pd.DataFrame, int]:
-    """What the history's lines would have got under each promise, and how many lines there are."""
-    return pd.DataFrame({"achieved": np.nan, "replayed_lines": 0}, service.index), 0
+def _replayed(model: Model, stock: Array, seed: int, workers: Workers) -> tuple[pd.DataFrame, int]:
+    """What the history's lines would have got under each promise, and how many lines there are.
+
+    A replay runs the lines as they were, so it says nothing about a case whose demand is scaled.
+    """
+    case, count = model.case, len(model.promises)
+    lines, totals = case.history[:0], np.zeros((3, count))
+    if len(case.history) and case.settings.demand_factor == 1:
+        lines = coded(case, order_lines(case.history, history_span(case.history, case.settings)))
+    if len(lines):
+        wait = run_lines(model, stock, lines, seed, workers).wait
+        for links in Scorer(model, lines):
+            totals += [sums(links.promise, amount, count)[:count] for amount in (links.weight, links.usage(wait), None)]
+    weight, usage, counted = totals
+    service = service_table(model.promises.assign(weight=weight, floor=0.0), usage, np.zeros(count))
+    return service.assign(replayed_lines=counted.astype(np.int64)), len(lines)

@@ -1,0 +1,46 @@
+"""Quick looks at a plan, for studies that need many: on the approximation only, and without the master problem."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sparewise.evaluation.kernels.compiling import Array
+from sparewise.planning import shard as steps
+from sparewise.planning.goals import Goals
+from sparewise.planning.planner import Planner
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """`stock` is the cheapest for the service that it gives, which is near what was asked.
+
+    By the approximation, no levels that give just what was asked cost less than `bound`, fixed costs aside.
+    """
+
+    stock: Array
+    prices: Array
+    bound: float
+
+
+def goals_of(planner: Planner, required: Array | None, miss_factor: Array) -> Goals:
+    """A promise that the lanes cannot keep gets the easier goal that a plan would give it."""
+    promises = planner.model.promises
+    goals = Goals(promises if required is None else promises.assign(required=required), miss_factor)
+    goals.give_up(goals.beyond_lanes, np.zeros(len(promises)))
+    return goals
+
+
+def sketch(planner: Planner, goals: Goals, prices: Array, passes: int) -> Sketch:
+    """Lets all families answer to the `prices`, and after each pass raises those of the promises that are passed."""
+    fleet, shared, aims = planner.fleet, ~planner.corrector.is_local, planner.corrector.aims(goals, margin=False)
+    limits, bound = np.where(shared, np.inf, aims), -np.inf
+    for left in reversed(range(passes)):
+        answer = fleet.joint_response(fleet.everyone(steps.respond, prices, limits))
+        bound = max(bound, answer.cost + float(prices @ (answer.usage - aims)))
+        ratio = np.clip(answer.usage / np.maximum(aims, 1e-300), 0.3, 3)
+        # A promise that had no price and now binds starts from a small share of the cost.
+        least = 0.01 * abs(answer.cost) * goals.weight / max(goals.weight.sum(), 1e-300) / np.maximum(aims, 1e-300)
+        if not left or not (shared & ((prices > 0) | (ratio > 1))).any():
+            break
+        prices = np.where(ratio > 1, np.maximum(prices, least), prices) * ratio * shared
+    return Sketch(fleet.stock(), prices, bound)

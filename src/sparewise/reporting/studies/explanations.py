@@ -1,0 +1,57 @@
+"""The files and page of an explanation."""
+
+from sparewise.reporting import numbers
+from sparewise.reporting.blocks import Block, Bullets, Column, Page, Section, Table, page_of
+from sparewise.reporting.charts import BLUE, ORANGE, Chart, axis
+from sparewise.reporting.files import Writer, csv_file, files_of
+from sparewise.reporting.pages import html_file
+from sparewise.reporting.studies.shared import assumptions
+from sparewise.reporting.tables import WAREHOUSE, useful
+from sparewise.studies.explaining import Explanation
+
+_CHANGES = (
+    WAREHOUSE,
+    Column("step", "Pieces", numbers.step),
+    Column("level", "New level", numbers.count, minor=True),
+    Column("cost_change", "Cost per year", numbers.change),
+    Column("service_value", "Service is worth", numbers.change),
+    Column("breaks", "Promises broken", numbers.count, minor=True),
+)
+
+
+@files_of.register
+def _(result: Explanation) -> dict[str, Writer]:
+    return {
+        "explain.csv": csv_file(result.changes),
+        "explain-service.csv": csv_file(result.effects),
+        "explain-flows.csv": csv_file(result.flows),
+        "explain.html": html_file(page_of(result)),
+    }
+
+
+@page_of.register
+def _(result: Explanation) -> Page:
+    (_, about), *rest = result.text.items()
+    sections = []
+    for heading, sentences in rest:
+        blocks: list[Block] = [Bullets(sentences)]
+        if heading == "Demand" and result.history.lines.any():
+            bars = {"type": "bar", "name": "Pieces", "x": result.history.month, "y": result.history.pieces}
+            blocks.append(Chart("Pieces ordered in each month", [bars], axis("", "dates"), axis("Pieces"), 200))
+        sections.append(Section(heading, blocks, half=True))
+    note = "What service is worth: the yearly cost of getting as much from other parts, at the promises' prices."
+    table = Table(result.changes, useful(_CHANGES, result.changes), len(result.changes))
+    sections.append(Section("One piece more or fewer", [_chart(result), table], note))
+    title = f"{result.part}: {result.description}" if result.description else result.part
+    return Page(title, " ".join(about), sections=[*sections, *assumptions(result.warnings)])
+
+
+def _chart(result: Explanation) -> Chart:
+    changes = result.changes.assign(net=result.changes.cost_change - result.changes.service_value.fillna(0))
+    traces = [
+        {"type": "bar", "name": name, "x": rows.warehouse, "y": rows.net, "marker": {"color": colour}}
+        for step, name, colour in ((1, "One more", BLUE), (-1, "One fewer", ORANGE))
+        if len(rows := changes[changes.step == step])
+    ]
+    y = axis("Cost per year less worth of service" if changes.service_value.notna().any() else "Cost per year")
+    return Chart("What each change would add to the yearly cost", traces, axis("", "names"), y, 280)

@@ -1,0 +1,195 @@
+"""`classify`: the classes and segments of Botter and Fortuin (1998), beside what a plan does with each."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from math import isfinite
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sparewise.case import Case
+from sparewise.case.faults import refusal, some, suggest
+from sparewise.evaluation.kernels.compiling import Array
+from sparewise.evaluation.kernels.records import LEVEL
+from sparewise.evaluation.model import Model
+from sparewise.evaluation.ragged import owners
+from sparewise.evaluation.results import Shown
+from sparewise.evaluation.workers import Progress, start_workers
+from sparewise.planning.alone import first_choices
+from sparewise.planning.planner import Options
+from sparewise.studies.figures import given_or_planned
+from sparewise.studies.judgements import CONSISTENT, Judgement, weights_of
+
+CRITERIA = ("criticality", "response_time", "usage", "lead_time", "price")
+LABELS = ("ved", "xyz", "both", "segment")
+VED = ("vital", "essential", "desirable")
+_NAMES = (("", "a", "1", "v", "vital", "critical", "high"), ("b", "2", "e", "essential", "medium"))
+_DESIRABLE = ("c", "3", "d", "desirable", "low")
+_X, _Y = 0.9, 0.99
+_NEXT_DAY = 24
+SEGMENTS = pd.DataFrame(
+    [
+        (1, "low", "short", "high", "Stock plenty, locally"),
+        (2, "low", "short", "low", "Stock a little, locally"),
+        (3, "low", "long", "high", "Local or central: weigh stock against transport"),
+        (4, "low", "long", "low", "Stock at the centre only"),
+        (5, "high", "short", "high", "Stock locally, no more than the promise needs"),
+        (6, "high", "short", "low", "Stock per region, and ship by the fastest means"),
+        (7, "high", "long", "high", "Per region or at the centre, whichever costs less"),
+        (8, "high", "long", "low", "Stock at the centre, and ship the usual way"),
+    ],
+    columns=["segment", "price", "response_time", "usage", "advice"],
+)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Classification(Shown):
+    """The result of `classify`. The manual's page on questions describes the tables' columns."""
+
+    case: Case = field(repr=False)
+    """The case with the new classes as its parts' `criticality`."""
+    parts: pd.DataFrame = field(repr=False)
+    classes: pd.DataFrame = field(repr=False)
+    segments: pd.DataFrame = field(repr=False)
+    price_limit: float
+    response_hours: float
+    weights: dict[str, float] | None
+    consistency_ratio: float | None
+    warnings: tuple[str, ...] = field(repr=False)
+
+
+def classify(
+    case: Case,
+    *,
+    judgements: Iterable[Judgement] | None = None,
+    levels: Any = None,
+    price_limit: float | None = None,
+    response_hours: float = 4.0,
+    label: str = "ved",
+    lines: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Progress | None = None,
+    client: Any = None,
+) -> Classification:
+    """Sorts parts into vital, essential and desirable, into X, Y and Z by pieces, and into the eight segments.
+
+    A price above `price_limit` is high (the default is the median), and a window up to `response_hours` is short.
+    Each of the `judgements` says how many times as much one criterion matters as another, as in
+    `("criticality", "price", 5)`. `label` says which class becomes the new `criticality`. Segments are shown beside
+    `levels`, or else beside a plan.
+    """
+    options = Options(seed=seed, lines=lines)
+    if label not in LABELS:
+        raise refusal(f"there is no label '{label}'", suggest(label, LABELS, f"use one of {', '.join(LABELS)}"))
+    for name, limit in (("price limit", price_limit or 0), ("short response time", response_hours)):
+        if not (isfinite(limit) and limit >= 0):
+            raise refusal(f"the {name} cannot be {limit:g}", "Give 0 or more")
+    weights, consistency = (None, None) if judgements is None else weights_of(judgements, CRITERIA)
+    with start_workers(threads, progress, client) as workers:
+        model, stock, _, notes = given_or_planned(case, levels, workers, options)
+    facts, pieces = model.families.arrays.parts[model.place], stock[model.place, :, LEVEL]
+    price_limit = float(np.median(facts["price"])) if price_limit is None else price_limit
+    usage, hours = facts["rate"] * facts["mean_size"], _response_hours(model)[model.place]
+    grades = {
+        "criticality": _stated(case, notes),
+        "response_time": (hours > response_hours).astype(int) + (hours > max(response_hours, _NEXT_DAY)),
+        "usage": _pareto(usage),
+        "lead_time": _thirds(facts["lead_days"]),
+        "price": _thirds(facts["price"]),
+    }
+    score = sum(weight * (1 - grades[name] / 2) for name, weight in (weights or {"criticality": 1.0}).items())
+    grade = 2 - np.digitize(score, [1 / 3, 2 / 3])
+    parts = case.parts[["part", "description", "price"]].assign(
+        ved=np.take(VED, grade),
+        xyz=np.take(list("XYZ"), grades["usage"]),
+        segment=1 + 4 * (facts["price"] > price_limit) + 2 * (hours > response_hours) + (grades["usage"] > 0),
+        score=score,
+        pieces_per_year=usage,
+        response_hours=np.where(np.isfinite(hours), hours, np.nan),
+        warehouses=(pieces > 0).sum(axis=1),
+        pieces=pieces.sum(axis=1),
+        local_pieces=pieces[:, _is_local(model)].sum(axis=1),
+        investment=pieces.sum(axis=1) * facts["value"],
+    )
+    labels = {"ved": np.take(list("ABC"), grade), "xyz": parts.xyz, "segment": parts.segment.astype("str")}
+    parts.insert(1, "criticality", (labels | {"both": parts.ved.str[0].str.upper() + parts.xyz})[label])
+    if consistency is not None and consistency > CONSISTENT:
+        notes.append(
+            f"The judgements contradict each other: their consistency ratio of {consistency:.2f} is above 0.1."
+        )
+    if len(lost := sorted(set(case.targets.criticality) - {"", "each", *parts.criticality})):
+        notes.append(f"Before planning on the new classes, change the targets that name criticality {some(lost)}.")
+    classes = pd.MultiIndex.from_product([VED, list("XYZ")], names=["ved", "xyz"]).to_frame(index=False)
+    return Classification(
+        case=case.replace(parts=case.parts.assign(criticality=parts.criticality)),
+        parts=parts,
+        classes=_summed(classes, parts, ["ved", "xyz"]),
+        segments=_summed(SEGMENTS, parts, ["segment"]),
+        price_limit=price_limit,
+        response_hours=response_hours,
+        weights=weights,
+        consistency_ratio=consistency,
+        warnings=tuple(dict.fromkeys(notes)),
+    )
+
+
+def _stated(case: Case, notes: list[str]) -> Array:
+    """0 for vital parts, 1 for essential and 2 for desirable ones, by their `criticality`."""
+    names = case.parts.criticality.str.casefold()
+    grade = np.select([names.isin(known) for known in _NAMES], [0, 1], 2)
+    if len(unknown := case.parts.criticality[(grade == 2) & ~names.isin(_DESIRABLE)].unique()):
+        notes.append(
+            f"Criticality {some(unknown)} counts as desirable. Use A for vital parts and B for essential ones."
+        )
+    if (names == "").all():
+        notes.append("No part has a criticality, so on that count all are vital.")
+    return grade
+
+
+def _pareto(usage: Array) -> Array:
+    """0 for the fewest parts that make up 90% of the pieces, 1 up to 99%, and else 2. Equal parts share a class."""
+    amounts, place, counts = np.unique(-usage, return_inverse=True, return_counts=True)
+    before = np.cumsum(amounts * counts) - amounts * counts
+    return np.where(usage > 0, np.digitize(-before[place], np.array([_X, _Y]) * usage.sum() * (1 - 1e-12)), 2)
+
+
+def _thirds(values: Array) -> Array:
+    """0 for the highest third, down to 2 for the lowest."""
+    ranks = pd.Series(values).rank().to_numpy()
+    return 2 - np.digitize((ranks - 0.5) / len(ranks), [1 / 3, 2 / 3])
+
+
+def _response_hours(model: Model) -> Array:
+    """The shortest wait that any promise allows any of a part's lines. Infinite where none covers it."""
+    families, arrays, promises = model.families, model.families.arrays, model.promises
+    row = np.repeat(np.arange(len(arrays.rows)), arrays.rows["end_link"] - arrays.rows["first_link"])
+    family = owners(families.starts("link"))
+    promise = families.slot_promise[families.starts("slot")[family] + arrays.links]
+    window = promises.within_hours.mask(promises.mean_wait, promises.required).to_numpy()[promise]
+    window = np.where(np.isnan(window), arrays.customers["prompt_hours"][arrays.rows["customer"][row]], window)
+    hours = np.full(len(arrays.parts), np.inf)
+    np.minimum.at(hours, families.starts("part")[family] + arrays.rows["part"][row], window)
+    return hours
+
+
+def _is_local(model: Model) -> Array:
+    """Which warehouses are some customer's first choice, and neither a parent nor a main."""
+    warehouses = model.case.warehouses
+    central = warehouses.warehouse.isin(warehouses.supplied_by) | (warehouses.role == "main")
+    return first_choices(model).any(axis=0) & ~central.to_numpy()
+
+
+def _summed(groups: pd.DataFrame, parts: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    amounts = ["parts", "pieces_per_year", "investment", "stocked", "warehouses", "pieces", "local_pieces"]
+    totals = parts.assign(parts=1, stocked=parts.pieces > 0).groupby(keys, as_index=False)[amounts].sum()
+    totals = groups[keys].merge(totals, "left").fillna(0)
+    return groups.assign(
+        parts=totals.parts.astype(int),
+        pieces_per_year=totals.pieces_per_year,
+        investment=totals.investment,
+        stocked_share=totals.stocked / totals.parts,
+        mean_warehouses=totals.warehouses / totals.stocked,
+        local_share=totals.local_pieces / totals.pieces,
+    )

@@ -1,0 +1,183 @@
+"""`curve`: what each degree of service costs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from math import log
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sparewise.case import Case
+from sparewise.case.faults import counted, refusal
+from sparewise.evaluation.kernels.compiling import Array
+from sparewise.evaluation.kernels.records import LEVEL
+from sparewise.evaluation.model import Model
+from sparewise.evaluation.promises import SCOPE, with_promise
+from sparewise.evaluation.results import Shown
+from sparewise.evaluation.workers import Progress, Workers, start_workers
+from sparewise.planning.alone import Alone, own_demand
+from sparewise.planning.appraising import Appraisal, appraise
+from sparewise.planning.dial import Dial
+from sparewise.planning.planner import Options
+from sparewise.planning.planning import with_service
+from sparewise.planning.results import Plan, Today
+from sparewise.planning.session import Session
+from sparewise.planning.sketching import goals_of, sketch
+from sparewise.planning.today import appraise_today, has_levels
+from sparewise.studies.figures import headline, measure_of, overall, stacked
+
+PLAN, RULE, TODAY = "plan", "part by part", "today"
+RULE_FILL_RATES = (0.6, 0.8, 0.9, 0.95, 0.98, 0.995)
+MOST_POINTS = 100
+_LOOSEST, _TIGHTEST = 8.0, 0.2
+_MOST_MISSED = 0.4
+"""The curve starts no lower than where this share of the lines that could be in time is late."""
+_ELASTICITY = 1.3
+"""A first guess: a promise's price grows with this power of how much it is tightened."""
+_MANY_FAMILIES = 100
+_LINES_PER_POINT = 400_000
+_COLUMNS = ["kind", "point", "factor", "fill_rate", "service", "cost_per_year", "investment"]
+
+Point = tuple[dict[str, float], Plan | Appraisal]
+Points = Sequence[tuple[dict[str, float], Plan | Appraisal | Today]]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Curve(Shown):
+    """The result of `curve`. The manual's page on questions describes the tables' columns."""
+
+    measure: str
+    """What `points.service` is: `fill_rate` or `mean_wait_hours`."""
+    points: pd.DataFrame = field(repr=False)
+    service: pd.DataFrame = field(repr=False)
+    levels: pd.DataFrame = field(repr=False)
+    warnings: tuple[str, ...] = field(repr=False)
+
+
+def curve(
+    case: Case,
+    *,
+    points: int = 10,
+    fill_rates: Sequence[float] | None = None,
+    within_hours: float | None = None,
+    lines: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Progress | None = None,
+    client: Any = None,
+) -> Curve:
+    """Cost and investment against service: of plans, of the same fill rate for every part, and of today's levels.
+
+    The `points` ease and tighten all promises alike, as a budget does. With `fill_rates`, there is a point for each of
+    them instead, with one promise over all lines, without delay or `within_hours`.
+    """
+    options, rates = Options(seed=seed, lines=lines), sorted(set(() if fill_rates is None else fill_rates))
+    if not 2 <= points <= MOST_POINTS:
+        raise refusal(f"a curve cannot have {counted(points, 'point')}", f"Use 2 to {MOST_POINTS}")
+    if within_hours is not None and not rates:
+        raise refusal("a time window needs fill rates", "Give --fill-rates as well, or leave out --within-hours")
+    promised = [with_promise(case, rate, within_hours) for rate in rates] or [with_promise(case)]
+    case, notes = with_service(*promised[0])
+    quick = min(lines or _LINES_PER_POINT, _LINES_PER_POINT)
+    with start_workers(threads, progress, client) as workers:
+        session = Session(case, workers, options, notes)
+        model, first = session.model, session.solve()
+        if not first.service.per_year.any():
+            raise refusal("no promise covers any demand, so there is no service to trace", "Check the targets")
+        plans: list[Point] = [({"fill_rate": rate}, session.solve(np.array([rate]))) for rate in rates[1:]]
+        plans += [({"fill_rate": rates[0]}, first)] if rates else _Sweep(session, first, lines or quick).points(points)
+        others: dict[str, Points] = {RULE: _part_by_part(model, first, quick, seed, workers)}
+        if has_levels(case):
+            others[TODAY] = [({}, appraise_today(model, lines or quick, seed, workers))]
+    measure = measure_of(first.service)
+    planned, *tables = (_table(kind, found, measure) for kind, found in ({PLAN: plans} | others).items())
+    shown = {point: plans[place][1] for point, place in enumerate(planned.index, 1)}
+    table = pd.concat([planned.assign(point=list(shown)), *tables], ignore_index=True).reindex(columns=_COLUMNS)
+    warnings = [
+        *first.warnings,
+        *(f"'{row.target}' cannot be kept: {row.reason}." for row in first.unkept.itertuples()),
+    ]
+    if dropped := len(plans) - len(shown):
+        warnings.append(f"Left out, since another plan serves as well for no more money: {counted(dropped, 'point')}.")
+    columns = [*SCOPE, "measure", "achieved", "half_width"]
+    levels = {n: one.levels if isinstance(one, Plan) else model.levels_table(one.stock) for n, one in shown.items()}
+    return Curve(
+        measure=measure,
+        points=table.astype({"point": "Int64"}),
+        service=stacked({point: figures.service[columns] for point, figures in shown.items()}, "point"),
+        levels=stacked(levels, "point"),
+        warnings=tuple(dict.fromkeys(warnings)),
+    )
+
+
+def _table(kind: str, points: Points, measure: str) -> pd.DataFrame:
+    """From the least service to the most, without the points that another matches for no more cost or investment."""
+    table = pd.DataFrame([{"kind": kind} | about | headline(figures, measure) for about, figures in points])
+    worse, kept = table.service * (-1 if measure == "fill_rate" else 1), list[int]()
+    money = table[["cost_per_year", "investment"]].to_numpy()
+    for place in np.lexsort((table.investment, table.cost_per_year, worse)):
+        if not kept or ((money[place] <= money[kept[-1]]).all() and worse[place] > worse[kept[-1]]):
+            kept.append(place)
+    return table.iloc[kept[::-1]]
+
+
+class _Sweep:
+    """Eases and tightens the promises of the `first` plan.
+
+    Where plans must be checked by simulation and there are many families, the other points are sketched from their
+    neighbours' prices. They then come near their factor, and are simulated once to see what they really give.
+    """
+
+    def __init__(self, session: Session, first: Plan, lines: int) -> None:
+        self.session, self.first, self.lines = session, first, lines
+        self.dial = Dial(session.model, first, session.planner.workers)
+        self.sketches = first.simulated_lines > 0 and len(session.model.families) >= _MANY_FAMILIES
+        self.prices = {1.0: np.where(first.service.met, session.planner.method.prices, 0)}
+
+    def points(self, count: int) -> list[Point]:
+        """At even ratios, factor 1 among them. None is wasted where the costs alone give more service."""
+        dial, measure = self.dial, measure_of(self.first.service)
+
+        def mean(shares: Array) -> float:
+            return overall(self.first.service.assign(achieved=shares), measure)
+
+        distance, loosest = mean(dial.distance), _LOOSEST
+        if measure == "fill_rate":
+            loosest = _rounded(np.clip(_MOST_MISSED * mean(1 - dial.best) / distance, 1, _LOOSEST))
+        lowest = self._at(loosest)
+        top = np.clip(mean(dial.share(lowest.service.achieved.to_numpy()) - dial.best) / distance, 0.01, loosest)
+        factors = np.geomspace(top, min(_TIGHTEST, top / 10), count)[1:]
+        if top > 1:
+            factors[np.abs(np.log(factors)).argmin()] = 1
+        return [({"factor": loosest}, lowest), *(({"factor": one}, self._at(one)) for one in map(_rounded, factors))]
+
+    def _at(self, factor: float) -> Plan | Appraisal:
+        planner, required = self.session.planner, self.dial.required(factor)
+        if factor == 1 and self.first.targets_met:
+            return self.first
+        if not self.sketches:
+            return self.session.solve(required)
+        planner.workers.begin(f"Sketching a plan with {factor:g} times the misses")
+        known = min(self.prices, key=lambda other: abs(log(other / factor)))
+        miss_factor = self.session.self_test.verdict(required).miss_factor
+        prices = self.prices[known] * (known / factor) ** _ELASTICITY
+        found = sketch(planner, goals_of(planner, required, miss_factor), prices, 3 + int(abs(log(known / factor))))
+        self.prices[factor] = found.prices
+        return appraise(planner.model, found.stock, self.lines, planner.seed, planner.workers, miss_factor)
+
+
+def _rounded(factor: float) -> float:
+    return float(f"{factor:.3g}")
+
+
+def _part_by_part(model: Model, first: Plan, lines: int, seed: int, workers: Workers) -> list[Point]:
+    """Each warehouse gives each part the same fill rate. The network then uses that stock as it would any other."""
+    workers.begin("Evaluating the part-by-part rule")
+    alone, miss_factor = Alone(model, own_demand(model), workers), first.service.miss_factor.to_numpy()
+    found: list[Point] = []
+    for fill_rate in RULE_FILL_RATES:
+        stock = model.families.least_stock()
+        stock[:, :, LEVEL] = alone.levels(fill_rate)
+        found.append(({"fill_rate": fill_rate}, appraise(model, stock, lines, seed, workers, miss_factor)))
+    return found

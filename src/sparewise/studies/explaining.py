@@ -1,0 +1,187 @@
+"""`explain`: why a part has its levels."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sparewise.case import Case
+from sparewise.case.cells import positions
+from sparewise.case.faults import refusal, suggest
+from sparewise.demand.lines import history_span, order_lines
+from sparewise.evaluation import measuring
+from sparewise.evaluation.families import Families
+from sparewise.evaluation.kernels.compiling import Array
+from sparewise.evaluation.kernels.records import LEVEL
+from sparewise.evaluation.measuring import Measured
+from sparewise.evaluation.model import Model
+from sparewise.evaluation.promises import SCOPE
+from sparewise.evaluation.results import Shown, flows_table
+from sparewise.evaluation.warming import compile_evaluators
+from sparewise.evaluation.workers import Progress, Workers, start_workers
+from sparewise.planning.appraising import QUICK_LINES, appraise, unit_prices
+from sparewise.planning.planner import Options
+from sparewise.studies import wording
+from sparewise.studies.figures import given_or_planned
+
+_LINES = 6_000_000
+_RUNS, _STUDENT = 8, 2.365
+"""Independent runs of each comparison, and the standard errors in half a 95% interval from so many."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Explanation(Shown):
+    """The result of `explain`. The manual's page on questions describes the tables' columns."""
+
+    part: str
+    description: str
+    text: dict[str, tuple[str, ...]] = field(repr=False)
+    """Plain sentences under their headings."""
+    levels: pd.DataFrame = field(repr=False)
+    demand: pd.DataFrame = field(repr=False)
+    history: pd.DataFrame = field(repr=False)
+    flows: pd.DataFrame = field(repr=False)
+    changes: pd.DataFrame = field(repr=False)
+    """What one piece more or fewer at each warehouse does to the cost."""
+    effects: pd.DataFrame = field(repr=False)
+    """What each such change does to each promise, in the model."""
+    warnings: tuple[str, ...] = field(repr=False)
+
+
+def explain(
+    case: Case,
+    part: str,
+    *,
+    levels: Any = None,
+    service: pd.DataFrame | None = None,
+    lines: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Progress | None = None,
+    client: Any = None,
+) -> Explanation:
+    """A part's demand, who serves it, and what one piece more or fewer at each warehouse would do.
+
+    It explains `levels`, a `stock` table, or else plans first. Give the `service` of those levels too, as a plan has
+    it, to save evaluating all other parts.
+    """
+    options = Options(seed=seed, lines=lines)
+    if not (case.parts.part == part).any():
+        raise refusal(f"there is no part '{part}'", suggest(str(part), case.parts.part, "check its name in parts"))
+    with start_workers(threads, progress, client) as workers:
+        model, stock, plan, notes = given_or_planned(case, levels, workers, options)
+        compile_evaluators(model.families, workers)
+        service = plan.service if plan else service
+        if service is None:
+            workers.begin("Evaluating")
+            service = appraise(model, stock, lines or 3 * QUICK_LINES, seed, workers).service
+        elif len(service) != len(model.promises):
+            problem = f"it has {len(service):,} rows, but the case makes {len(model.promises):,} promises"
+            raise refusal(problem, "Pass the case with the targets that it was planned for", "service")
+        workers.begin("Trying one piece more and fewer")
+        place = int(model.place[positions([part], case.parts.part)[0]])
+        changes, effects = _neighbours(model, stock, place, service, lines or _LINES, seed, workers)
+        flows = _flows(model, stock, place, min(lines or _LINES, QUICK_LINES), seed, workers)
+    real = case.history[case.history.part == part]
+    span = history_span(case.history, case.settings) if len(case.history) else None
+    real = order_lines(real, span) if span else real
+    demand = _demand(model.case, part, real)
+    flows = flows[flows.part == part].drop(columns="part").merge(demand[["customer", "orders_per_year"]])
+    flows = flows.assign(lines_per_year=flows.share * flows.pop("orders_per_year"))
+    own = _levels(model.case, part, stock[place])
+    months = pd.period_range(span.first, span.last, freq="M") if span else pd.PeriodIndex([], freq="M")
+    by_month = real.groupby(real.date.dt.to_period("M")).quantity.agg(lines="size", pieces="sum")
+    return Explanation(
+        part=part,
+        description=str(case.parts.description[case.parts.part == part].iloc[0]),
+        text={
+            "Levels": wording.levels(model.case, part, own),
+            "Demand": wording.demand(case, model, place, demand, real, span),
+            "Who serves it": wording.supply(part, flows),
+            "One piece fewer": wording.changes(changes[changes.step < 0], effects, own),
+            "One piece more": wording.changes(changes[changes.step > 0], effects, own),
+        },
+        levels=own,
+        demand=demand,
+        history=by_month.reindex(months, fill_value=0).set_axis(months.astype("str")).reset_index(names="month"),
+        flows=flows,
+        changes=changes,
+        effects=effects,
+        warnings=tuple(dict.fromkeys(notes)),
+    )
+
+
+def _neighbours(
+    model: Model, stock: Array, place: int, service: pd.DataFrame, lines: int, seed: int, workers: Workers
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Each change beside the present levels, exactly or on the same simulated lines."""
+    families, levels = model.families, stock[place, :, LEVEL]
+    family = families.part_family[place]
+    sites = np.repeat(np.arange(len(levels)), 2)
+    steps = np.tile([-1, 1], len(levels))
+    sites, steps = sites[levels[sites] + steps >= 0], steps[levels[sites] + steps >= 0]
+    count, own = len(sites) + 1, stock[families.indices("part", np.array([family]))]
+    tried, stocks = families.take(np.full(count, family)), np.tile(own, (count, 1, 1))
+    stocks[tried.starts("part")[1:-1] + place - families.starts("part")[family], sites, LEVEL] += steps
+    seeds = [measuring.derived_seed(seed, 6, run) for run in range(_RUNS)]
+    runs = _runs(tried, stocks, lines // (count * _RUNS), seeds, workers)
+    cost, cost_width = _differences(np.array([run.cost for run in runs]))
+    promise = tried.slot_promise[: tried.starts("slot")[1]]
+    usage, usage_width = _differences(np.array([run.usage.reshape(count, len(promise)) for run in runs]))
+
+    names = model.case.warehouses.warehouse.array.take(sites)
+    changes = pd.DataFrame({"warehouse": names, "step": steps, "level": levels[sites] + steps})
+    rows, weight = service.iloc[promise], model.promises.weight.to_numpy()[promise]
+    scopes = model.promises[SCOPE].iloc[promise]
+    scopes = scopes.assign(**{name: rows[name].to_numpy() for name in ("measure", "required", "achieved")})
+    effects = changes[["warehouse", "step"]].merge(scopes, how="cross")
+    sign = np.where(rows.measure == "fill_rate", -1, 1)
+    effects["change"], effects["half_width"] = (sign * usage / weight).ravel() + 0.0, (usage_width / weight).ravel()
+    effects["after"] = effects.achieved + effects.change * np.tile(rows.miss_factor, len(changes))
+    # What a promise has to spare is counted from its present figure, which may itself be short by its noise.
+    spare = np.maximum(sign * (rows.required - rows.achieved).to_numpy(), 0)
+    breaks = rows.met.to_numpy() & (usage * rows.miss_factor.to_numpy() / weight > spare + usage_width / weight + 1e-12)
+    effects["breaks"] = breaks.ravel()
+    value = families.arrays.parts["value"][place]
+    figures = {"cost_change": cost, "cost_half_width": cost_width, "investment_change": steps * value}
+    prices = unit_prices(service)[promise] if "price" in service else np.full(len(promise), np.nan)
+    return changes.assign(**figures, service_value=0.0 - usage @ prices, breaks=breaks.sum(axis=1)), effects
+
+
+def _runs(
+    tried: Families, stock: Array, lines: int, seeds: list[int], workers: Workers, flows: bool = False
+) -> list[Measured]:
+    work = measuring.cheap_chain(len(tried))
+    known = measuring.compute(tried, stock, workers, approximate=False, chain_work=work, flows=flows)
+    wanted = np.where(known.exact, 0, max(lines, 100))
+    return [
+        measuring.pool(tried, known, measuring.simulate(tried, stock, wanted, seed, workers, flows=flows))
+        for seed in seeds
+    ]
+
+
+def _differences(figures: Array) -> tuple[Array, Array]:
+    """From runs by levels: each later level's mean difference from the first, and half its 95% interval."""
+    differences = figures[:, 1:] - figures[:, :1]
+    spread = (differences - differences[0]).std(axis=0, ddof=1)
+    return differences.mean(axis=0), _STUDENT * spread / np.sqrt(len(figures))
+
+
+def _flows(model: Model, stock: Array, place: int, lines: int, seed: int, workers: Workers) -> pd.DataFrame:
+    family = model.families.part_family[[place]]
+    own = stock[model.families.indices("part", family)]
+    return flows_table(model, _runs(model.families.take(family), own, lines, [seed], workers, flows=True)[0].flows)
+
+
+def _demand(case: Case, part: str, real: pd.DataFrame) -> pd.DataFrame:
+    rates = case.demand[case.demand.part == part].groupby("customer").orders_per_year.sum()
+    columns = {"orders_per_year": rates * case.settings.demand_factor, "history_lines": real.groupby("customer").size()}
+    table = pd.DataFrame(columns).fillna(0).astype({"history_lines": int}).reset_index(names="customer")
+    return table.sort_values("orders_per_year", ascending=False, kind="stable", ignore_index=True)
+
+
+def _levels(case: Case, part: str, stock: Array) -> pd.DataFrame:
+    present = case.stock[case.stock.part == part].rename(columns={"level": "today"})
+    table = case.warehouses[["warehouse"]].assign(level=stock[:, 0].astype(int), hold_back=stock[:, 1].astype(int))
+    return table.merge(present[["warehouse", "today", "min_level", "max_level"]], "left")

@@ -1,0 +1,85 @@
+"""What the studies share: one figure for the service of many promises, and the plan of a variant."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sparewise.case import Case
+from sparewise.case.case import checked_table
+from sparewise.case.faults import refusal
+from sparewise.demand import with_estimates
+from sparewise.evaluation.kernels.compiling import Array
+from sparewise.evaluation.model import Model, build_model
+from sparewise.evaluation.promises import with_promise
+from sparewise.evaluation.results import Result
+from sparewise.evaluation.workers import Workers
+from sparewise.planning.appraising import Appraisal
+from sparewise.planning.planner import Options
+from sparewise.planning.results import Plan, Today
+from sparewise.planning.session import Session
+
+
+def measure_of(service: pd.DataFrame) -> str:
+    """Fill rates and mean waits cannot be averaged together, so the waits count only where there is nothing else."""
+    measures = service.measure[service.per_year > 0]
+    return "mean_wait_hours" if len(measures) and (measures == "mean_wait_hours").all() else "fill_rate"
+
+
+def overall(service: pd.DataFrame, measure: str, column: str = "achieved") -> float:
+    """The mean over the promises with this `measure`, each weighted by its yearly lines or pieces."""
+    rows = service[(service.measure == measure) & (service.per_year > 0)]
+    return float(np.average(rows[column], weights=rows.per_year)) if len(rows) else np.nan
+
+
+def headline(figures: Result | Appraisal | Today, measure: str) -> dict[str, Any]:
+    return {
+        "cost_per_year": figures.cost_per_year,
+        "investment": figures.investment,
+        "service": overall(figures.service, measure),
+        "targets_met": bool(figures.service.met.all()),
+    }
+
+
+def stacked(tables: dict[Any, pd.DataFrame], name: str) -> pd.DataFrame:
+    """The tables below each other, with their keys in a first column."""
+    return pd.concat(tables, names=[name]).reset_index(level=0).reset_index(drop=True)
+
+
+def measurable(case: Case) -> tuple[Case, list[str]]:
+    """The case as `plan` takes it. Where costs alone call for stock, a promise that asks nothing shows the service."""
+    case, notes = with_promise(case)
+    return (with_promise(case, 0.0)[0] if case.targets.empty else case), notes
+
+
+def stock_in(model: Model, levels: pd.DataFrame) -> Array:
+    """Those of another case's levels that this one has the part and the warehouse for."""
+    case = model.case
+    return model.stock_array(
+        levels[levels.part.isin(case.parts.part) & levels.warehouse.isin(case.warehouses.warehouse)]
+    )
+
+
+def first_plan(case: Case, workers: Workers, options: Options) -> tuple[Session, Plan, Options]:
+    """A plan, and the options with which its variants start from it."""
+    case, notes = measurable(case)
+    session = Session(case, workers, options, notes)
+    return session, session.solve(), replace(options, start=session.planner.start())
+
+
+def given_or_planned(
+    case: Case, levels: Any, workers: Workers, options: Options
+) -> tuple[Model, Array, Plan | None, list[str]]:
+    """The stock of `levels`, or else of a plan. With it come the case's model, any plan, and what was assumed."""
+    promised, notes = with_promise(case)
+    if levels is None:
+        session = Session(promised, workers, options, notes)
+        plan = session.solve()
+        return session.model, session.model.stock_array(plan.levels), plan, list(plan.warnings)
+    table = checked_table(case, "stock", levels)
+    if len(table) and table.level.isna().all():
+        raise refusal("there is no level in it", "Add a level column", "levels")
+    estimated, assumed = with_estimates(promised)
+    model = build_model(estimated)
+    return model, model.stock_array(table), None, [*case.warnings, *table.attrs.get("warnings", ()), *assumed, *notes]

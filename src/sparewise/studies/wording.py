@@ -1,0 +1,147 @@
+"""The sentences of an explanation."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sparewise.case import Case
+from sparewise.case.faults import counted, some
+from sparewise.demand.lines import Span
+from sparewise.evaluation.kernels.records import YEAR
+from sparewise.evaluation.model import Model
+
+_MOST_SOURCES, _MOST_PROMISES, _MOST_CHANGES = 12, 3, 15
+
+
+def levels(case: Case, part: str, table: pd.DataFrame) -> tuple[str, ...]:
+    row, stocked = case.parts[case.parts.part == part].iloc[0], table[table.level > 0]
+    said = [f"{part} costs {row.price:,.2f} a piece, and takes {row.lead_time_days:g} days to come from the supplier."]
+    if stocked.empty:
+        said.append("It is not stocked.")
+    else:
+        places = ", ".join(f"{site.level:,} at {site.warehouse}" for site in stocked.itertuples())
+        said.append(f"Its levels are {places}: together worth {stocked.level.sum() * row.price:,.0f}.")
+    said += [
+        f"{site.warehouse} holds {site.hold_back:,} back for the customers that ask there first for this very part."
+        for site in stocked[stocked.hold_back > 0].itertuples()
+    ]
+    if table.today.notna().any():
+        said.append(f"Today's levels add up to {counted(int(table.today.sum()), 'piece')}.")
+    if row.substitute and case.settings.use_substitutes:
+        said.append(f"Where it is out, {row.substitute} may serve in its place.")
+    if len(others := case.parts.part[case.parts.substitute == part]) and case.settings.use_substitutes:
+        said.append(f"It also stands in for {some(others, quote=False)}.")
+    return tuple(said)
+
+
+def demand(
+    given: Case, model: Model, place: int, rates: pd.DataFrame, real: pd.DataFrame, span: Span | None
+) -> tuple[str, ...]:
+    """`given` is the case before its estimates, and `real` has the part's lines in the history."""
+    part, users = model.families.arrays.parts[place], rates[rates.orders_per_year > 0]
+    name, said = given.parts.part.iloc[part["index"]], ["No demand is expected."]
+    if part["rate"] > 0:
+        size = "one piece each" if part["mean_size"] == 1 else f"{_number(part['mean_size'])} pieces on average"
+        in_lead_time = part["rate"] * part["mean_size"] * part["lead_days"] / YEAR
+        said = [
+            f"The model expects {_number(part['rate'])} order lines a year, of {size}.",
+            f"That makes {_number(in_lead_time)} pieces in one lead time.",
+        ]
+        if len(users) > 1:
+            top = users.iloc[0]
+            share = top.orders_per_year / part["rate"]
+            said.append(f"They come from {len(users):,} customers, {share:.0%} of them from {top.customer}.")
+    units = given.installed_base.units[given.installed_base.part == name].sum()
+    if (given.demand.part == name).any():
+        said.append("The rates are those in the demand table.")
+    elif part["rate"] > 0 and given.settings.estimate == "plain":
+        said.append("The rates are estimated from the part's own count.")
+    elif part["rate"] > 0:
+        said.append("The rates are estimated from the history: the fewer its own lines, the more like other parts'.")
+    if span is not None and real.empty:
+        said.append(f"The history of {span} has no line for it.")
+    elif span is not None:
+        said.append(
+            f"The history of {span} has {counted(len(real), 'line')} for it, or {_number(len(real) / span.years)} a "
+            f"year. The last was on {real.date.max():%Y-%m-%d}, and the largest was for "
+            f"{counted(int(real.quantity.max()), 'piece')}."
+        )
+    if units:
+        said.append(f"{_number(units)} units are installed.")
+    if part["rate_cv"] and part["rate"] > 0:
+        said.append(f"The rate is uncertain by about {part['rate_cv']:.0%}, and the figures allow for that.")
+    return tuple(said)
+
+
+def supply(part: str, flows: pd.DataFrame) -> tuple[str, ...]:
+    total, said = flows.lines_per_year.sum(), []
+    flows = flows.sort_values("lines_per_year", ascending=False, kind="stable")
+    sources = sorted(flows.groupby(["source", "served_by"]), key=lambda source: -source[1].lines_per_year.sum())
+    for (source, served_by), rows in sources[:_MOST_SOURCES]:
+        share = _share(rows.lines_per_year.sum() / total)
+        whose = f", most of all for {some(rows.customer[:3], quote=False)}" if flows.customer.nunique() > 1 else ""
+        if source == "emergency":
+            said.append(f"{share.capitalize()} of its lines find no stock and come as an emergency.")
+        elif source == "backorder":
+            said.append(f"{share.capitalize()} of its lines find no stock and wait for a delivery.")
+        else:
+            instead = "" if served_by == part else f" with {served_by}"
+            said.append(f"{source} serves {share} of its lines{instead}{whose}.")
+    if len(sources) > _MOST_SOURCES:
+        said.append(f"The rest come from {counted(len(sources) - _MOST_SOURCES, 'other source')}.")
+    return tuple(said) or ("There are no lines to serve.",)
+
+
+def changes(table: pd.DataFrame, effects: pd.DataFrame, limits: pd.DataFrame) -> tuple[str, ...]:
+    """`table` has the changes in one direction. Those that come closest to paying are told first."""
+    table = table.merge(limits[["warehouse", "min_level", "max_level"]])
+    table = table.iloc[np.argsort(table.cost_change - table.service_value.fillna(0), kind="stable")]
+    said = [
+        " ".join(_change(row, effects[(effects.warehouse == row.warehouse) & (effects.step == row.step)]))
+        for row in table.head(_MOST_CHANGES).itertuples()
+    ]
+    if len(table) > _MOST_CHANGES:
+        said.append(f"At {counted(len(table) - _MOST_CHANGES, 'other warehouse')} it would pay less still.")
+    return tuple(said) or ("There is no piece to take away.",)
+
+
+def _change(row: Any, effects: pd.DataFrame) -> Iterator[str]:
+    money = f"{'cost' if row.cost_change >= 0 else 'save'} {_number(abs(row.cost_change))} a year"
+    moved = effects[effects.change.abs() > np.maximum(effects.half_width, 1e-9)]
+    moved = moved[moved.breaks | (moved.change.abs() >= 0.05 * moved.change.abs().max())]
+    moved = moved.iloc[np.lexsort((-moved.change.abs(), ~moved.breaks))]
+    shifts = [_shift(effect) for effect in moved.head(_MOST_PROMISES).itertuples()]
+    if len(moved) > _MOST_PROMISES:
+        shifts.append(f"change {counted(len(moved) - _MOST_PROMISES, 'more promise')}")
+    if len(effects) and not shifts:
+        shifts.append("change no promise noticeably")
+    *earlier, last = money, *shifts
+    yield f"At {row.warehouse} it would {', '.join(earlier)}{' and ' if earlier else ''}{last}."
+    if abs(row.service_value) >= 0.005 and len(moved):
+        if row.service_value > 0:
+            yield f"Other parts give that much service for {_number(row.service_value)} a year."
+        else:
+            yield f"Making that up with other parts would cost {_number(-row.service_value)} a year."
+    if row.breaks:
+        yield f"On its own, it would break {counted(row.breaks, 'promise')}."
+    if row.level < row.min_level or row.level > row.max_level:
+        yield f"Its {'min_level' if row.step < 0 else 'max_level'} does not allow it."
+
+
+def _shift(effect: Any) -> str:
+    scope = ", ".join(filter(None, (effect.customer, effect.criticality, effect.part)))
+    size = abs(effect.change)
+    amount = f"{_number(100 * size, 2)} points" if effect.measure == "fill_rate" else f"{_number(size, 2)} hours"
+    return f"{'raise' if effect.change > 0 else 'lower'} '{effect.target}'{f' ({scope})' if scope else ''} by {amount}"
+
+
+def _number(value: float, digits: int = 3) -> str:
+    if value >= 100:
+        return f"{value:,.0f}"
+    return np.format_float_positional(value, digits, unique=False, fractional=False, trim="-")
+
+
+def _share(value: float) -> str:
+    return f"{value:.1%}" if value >= 0.0005 else "under 0.1%"
