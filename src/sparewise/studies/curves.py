@@ -146,7 +146,10 @@ class _Sweep:
         if measure == "fill_rate":
             loosest = _rounded(np.clip(_MOST_MISSED * mean(1 - dial.best) / distance, 1, _LOOSEST))
         lowest = self._at(loosest)
-        top = np.clip(mean(dial.share(lowest.service.achieved.to_numpy()) - dial.best) / distance, 0.01, loosest)
+        # Promises with service to spare lie below the factor, so the top is put between their mean and the highest.
+        reached = lowest.service.achieved.to_numpy()
+        both = [mean(dial.share(reached) - dial.best) / distance, np.nanmax(dial.factors(reached))]
+        top = np.sqrt(np.clip(both, 0.01, loosest).prod())
         factors = np.geomspace(top, min(_TIGHTEST, top / 10), count)[1:]
         if top > 1:
             factors[np.abs(np.log(factors)).argmin()] = 1

@@ -24,6 +24,7 @@ from sparewise.cli.common import (
     Threads,
     app,
     load_case,
+    pairs,
     working,
 )
 
@@ -124,7 +125,7 @@ def classify(
 
 
 def _levels(path: Path | None, case: sparewise.Case, column: list[str] | None) -> Any:
-    return None if path is None else sparewise.read_table(path, "stock", case)
+    return None if path is None else sparewise.read_table(path, "stock", case, columns=pairs("--column", column))
 
 
 def _judgement(text: str) -> tuple[str, str, float]:

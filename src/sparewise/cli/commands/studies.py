@@ -118,12 +118,12 @@ def compare(
         for row in result.variants.itertuples()
     ]
     summary.show_table(("Variant", *_FIGURES, "", "With the unchanged plan"), rows)
-    rows = [
+    surprises = [
         (f"demand × {row.demand_factor:g}, lead times × {row.lead_time_factor:g}", *_figures(result, row), _kept(row))
         for row in result.stress.itertuples()
     ]
     print()
-    summary.show_table(("The unchanged plan", *_FIGURES, ""), rows)
+    summary.show_table(("The unchanged plan", *_FIGURES, ""), surprises)
     summary.show_written(written)
 
 
