@@ -96,18 +96,22 @@ def pooled_shares(case: Case, customers: Customers, parts: Array) -> pd.DataFram
     return rows.assign(share=rows["count"] / (pseudo[rows.part] + seen))
 
 
-def _pseudo_lines(own: pd.DataFrame, lines: Array) -> float:
-    """The most probable concentration of a Dirichlet: low where parts keep to their own customers."""
+def _pseudo_lines(own: pd.DataFrame, lines: Array) -> Array:
+    """For each part, the concentration of a Dirichlet: low where parts keep to their own customers.
+
+    All share the most probable one, but for a part whose own lines clearly speak against it.
+    """
+
+    def fit(rows: pd.DataFrame, pseudo: float) -> Array:
+        usual, parts = pseudo * rows.usual.to_numpy(), rows.part.to_numpy()
+        cells = np.bincount(parts, special.gammaln(usual + rows["count"]) - special.gammaln(usual), len(lines))
+        return cells - (special.gammaln(pseudo + lines) - special.gammaln(pseudo))
+
     parts = sample_of(own.part.unique())
-    own = own[own.part.isin(parts)]
-    usual, count = own.usual.to_numpy(), own["count"].to_numpy()
-    scores = [
-        (special.gammaln(pseudo * usual + count) - special.gammaln(pseudo * usual)).sum()
-        - (special.gammaln(pseudo + lines[parts]) - special.gammaln(pseudo)).sum()
-        - (np.log(pseudo / _USUAL_PSEUDO_LINES) / _LOG_SPREAD) ** 2 / 2
-        for pseudo in _PSEUDO_LINES
-    ]
-    return float(_PSEUDO_LINES[np.argmax(scores)])
+    sample, doubt = own[own.part.isin(parts)], (np.log(_PSEUDO_LINES / _USUAL_PSEUDO_LINES) / _LOG_SPREAD) ** 2 / 2
+    best = _PSEUDO_LINES[np.argmax([fit(sample, pseudo)[parts].sum() for pseudo in _PSEUDO_LINES] - doubt)]
+    few = min(best, _USUAL_PSEUDO_LINES / 2)
+    return np.where(fit(own, few) + np.log(_UNLIKELY) > fit(own, best), few, best)
 
 
 def _overall(case: Case, shares: Array, parts: Array) -> pd.DataFrame:

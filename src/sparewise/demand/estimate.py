@@ -10,6 +10,7 @@ from sparewise.case import Case
 from sparewise.case.cells import positions
 from sparewise.case.faults import counted, refusal, some
 from sparewise.case.rules import median_price
+from sparewise.demand.bursts import burst_variance, followers
 from sparewise.demand.customers import Customers, by_criticality, find_customers, plain_shares, pooled_shares
 from sparewise.demand.describing import doubts
 from sparewise.demand.lines import coded, order_lines
@@ -19,6 +20,7 @@ from sparewise.demand.span import Array, Span, history_span
 
 _GRACE_DAYS = 60
 _LIKELY = 0.9
+_MOST_CV = 3.0
 
 
 @dataclass(frozen=True)
@@ -90,28 +92,44 @@ def _tables(
 def _estimate(case: Case, span: Span, lines: pd.DataFrame, wanted: Array, teaching: Array) -> Estimates:
     """For the `wanted` parts, from the coded `lines` of the `teaching` ones."""
     period, edges = span.period_of(lines.date), span.edge_days / span.days
-    orders = lines[["part", "customer"]].assign(begin=edges[period], end=edges[period + 1])
-    grace = min(_GRACE_DAYS / span.days, 0.25)
+    lines = lines[["part", "customer", "quantity"]].assign(period=period, begin=edges[period], end=edges[period + 1])
     if case.settings.estimate == "plain":
-        customers = find_customers(case, orders, grace)
-        total = np.bincount(lines.part, minlength=len(wanted)) / np.where(customers.units > 0, customers.exposure, 1)
-        shares = plain_shares(customers)
-        demand = _demand(case, shares[(wanted & (total > 0))[shares.part]], total / span.years)
-        return Estimates(demand, plain_sizes(lines), np.zeros(len(wanted)), _newcomers(case, customers.present == 0))
+        return _plain(case, span, lines, wanted)
+    return _pooled(case, span, lines, wanted, teaching)
 
+
+def _grace(span: Span) -> float:
+    return min(_GRACE_DAYS / span.days, 0.25)
+
+
+def _plain(case: Case, span: Span, lines: pd.DataFrame, wanted: Array) -> Estimates:
+    customers = find_customers(case, lines, _grace(span))
+    total = np.bincount(lines.part, minlength=len(wanted)) / np.where(customers.units > 0, customers.exposure, 1)
+    shares = plain_shares(customers)
+    demand = _demand(case, shares[(wanted & (total > 0))[shares.part]], total / span.years)
+    installed = np.bincount(customers.base.customer, minlength=len(case.customers)) > 0
+    notes = _newcomers(case, installed & (customers.present < 1))
+    return Estimates(demand, plain_sizes(lines), np.zeros(len(wanted)), notes)
+
+
+def _pooled(case: Case, span: Span, lines: pd.DataFrame, wanted: Array, teaching: Array) -> Estimates:
     # Several lines from one customer on one day are one piece of evidence on how often a part is needed.
-    cell = (period * len(wanted) + lines.part.to_numpy()) * len(case.customers) + lines.customer.to_numpy()
-    orders = orders[~pd.Series(cell).duplicated().to_numpy()]
-    customers = find_customers(case, orders, grace)
+    orders = lines[~((lines.period * len(wanted) + lines.part) * len(case.customers) + lines.customer).duplicated()]
+    customers, part = find_customers(case, orders, _grace(span)), orders.part.to_numpy()
     begin, end = (customers.clock(orders[edge].to_numpy()) for edge in ("begin", "end"))
+    # Each pair within a burst adds twice to the variance of a count.
+    occasions = Occasions(part, begin, end, _grace(span), 1 / (1 + 2 * followers(part, orders.period.to_numpy(), span)))
     price = _standardised(np.log(case.parts.price.where(case.parts.price > 0, median_price(case.parts)).to_numpy()))
-    used = np.bincount(lines.part, minlength=len(wanted)) > 0
-    occasions = Occasions(orders.part.to_numpy(), begin, end, grace)
     rates = pooled_rates(occasions, *_traits(customers, price), np.flatnonzero(teaching))
-    total = rates.mean / customers.exposure * _lines_per_occasion(lines, orders, len(wanted)) / span.years
-    demand = _demand(case, pooled_shares(case, customers, np.flatnonzero(wanted)), total)
+    yearly = rates.mean / customers.exposure * _lines_per_occasion(lines, orders, len(wanted)) / span.years
+    demand = _demand(case, pooled_shares(case, customers, np.flatnonzero(wanted)), yearly)
+
+    used = np.bincount(part, minlength=len(wanted)) > 0
     notes = [*_newcomers(case, customers.present < 1), *_changes(case, span, rates, wanted & used)]
-    return Estimates(_readable(demand), pooled_sizes(lines, price), rates.cv.round(4), notes)
+    if following := followers(lines.part.to_numpy(), lines.period.to_numpy(), span):
+        notes.append(f"Lines come in bursts, of about {1 + following:.1f} on average. Each rate_cv allows for that.")
+    variance = rates.cv**2 + burst_variance(following, yearly, case.parts.lead_time_days.to_numpy())
+    return Estimates(_readable(demand), pooled_sizes(lines, price), np.sqrt(variance).clip(0, _MOST_CV).round(4), notes)
 
 
 def _traits(customers: Customers, price: Array) -> tuple[Array, Array]:
@@ -123,6 +141,7 @@ def _traits(customers: Customers, price: Array) -> tuple[Array, Array]:
     units = np.log(np.where(has_base, customers.units, 1))
     if has_base.any():
         units = np.where(has_base, units - units[has_base].mean(), 0)
+        # Scaled up, since parts with and without an installed base may differ by far more than one trait does.
         traits += [units, 4 * (has_base - has_base.mean())]
     return np.column_stack(traits), np.exp(units) * customers.exposure
 

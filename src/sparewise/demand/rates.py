@@ -1,15 +1,17 @@
 """Each part's rate, from its own lines and from what the other parts teach (empirical Bayes).
 
-Rates are Gamma distributed over parts, with a mean that is log-linear in the parts' traits. A part was in use all
-along, or came into use, or fell out of it, at a time that is uniform over the span. The span is the unit of time.
+Over parts, rates follow a mixture of two Gammas, with means that are log-linear in the parts' traits. One fits the
+bulk. The other is wide, or a few fast movers would be pulled down to the slow many. A part was in use all along, or
+came into use, or fell out of it, at a time that is uniform over the span. The span is the unit of time.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf, log
 
 import numpy as np
 import pandas as pd
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from sparewise.demand.span import Array
 
@@ -19,34 +21,35 @@ HALF_LIVES = (inf, 1, 1 / 2, 1 / 4, 1 / 8)
 _HELD_OUT = 0.25
 _CLEAR_GAIN = 3.0
 """Log-likelihood by which fading must predict better before older lines count for less."""
-_TRAIT_SPREAD, _LOG_SHAPE_SPREAD = 0.5, 1.0
-_CHANGE_LOGIT, _CHANGE_SPREAD = -3.0, 1.5
-_MOST_CV = 3.0
+_TRAIT_SPREAD, _WIDE_SHAPE = 0.5, 0.5
+_CHANGE_LOGIT, _OVER_LONGEST = -3.0, 1.5
 
 
 @dataclass(frozen=True)
 class Occasions:
     """When parts were ordered, in order of time: each in a period from `begin` to `end`.
 
-    A silence shorter than `grace` may be a holiday, and says nothing of a part's coming or going.
+    A silence shorter than `grace` may be a holiday, and says nothing of a part's coming or going. Each occasion
+    is `weight` pieces of evidence: less than one where they come in bursts.
     """
 
     part: Array
     begin: Array
     end: Array
     grace: float
+    weight: float
 
     def of(self, parts: Array, count: int) -> "Occasions":
         """Those of some of `count` parts, which are numbered anew."""
         number = np.full(count, -1)
         number[parts] = np.arange(len(parts))
         kept = number[self.part] >= 0
-        return Occasions(number[self.part[kept]], self.begin[kept], self.end[kept], self.grace)
+        return replace(self, part=number[self.part[kept]], begin=self.begin[kept], end=self.end[kept])
 
     def until(self, cut: float) -> "Occasions":
         """Those up to `cut`, which becomes the unit of time."""
         kept = self.end <= cut
-        return Occasions(self.part[kept], self.begin[kept] / cut, self.end[kept] / cut, self.grace / cut)
+        return Occasions(self.part[kept], self.begin[kept] / cut, self.end[kept] / cut, self.grace / cut, self.weight)
 
 
 @dataclass(frozen=True)
@@ -61,11 +64,15 @@ class Evidence:
 
 @dataclass(frozen=True)
 class Prior:
-    """`mean` is each part's expected occasions. `shares` are of the parts that stayed, came and went."""
+    """Both Gammas: their `mean` for each part, and as columns their `shape` and their `share` of the parts.
+
+    `changes` are the shares of the parts that stayed, came and went.
+    """
 
     mean: Array
-    shape: float
-    shares: Array
+    shape: Array
+    share: Array
+    changes: Array
 
 
 @dataclass(frozen=True)
@@ -85,96 +92,105 @@ def sample_of(parts: Array) -> Array:
 
 def pooled_rates(occasions: Occasions, traits: Array, size: Array, teaching: Array) -> Rates:
     """`traits` is parts by covariates. A part's prior mean is proportional to its `size`. `teaching` parts fit it."""
-    fitted = sample_of(teaching[size[teaching] > 1e-6])
+    teaching, count = teaching[size[teaching] > 1e-6], np.bincount(occasions.part, minlength=len(size))
+    fitted = sample_of(teaching[np.argsort(-count[teaching], kind="stable")])
     sample = occasions.of(fitted, len(size))
     traits = np.column_stack([np.ones(len(size)), traits])
     values = _fit(_evidence(sample, len(fitted), inf, wary=False), traits[fitted], size[fitted])
     half_life = _best_half_life(sample, _prior(values, traits[fitted], size[fitted]))
     rates = _posterior(_evidence(occasions, len(size), half_life), _prior(values, traits, size))
-    return Rates(rates.mean, rates.cv, rates.came, rates.went, half_life)
+    return replace(rates, mean=rates.mean / occasions.weight, half_life=half_life)
 
 
 def _evidence(occasions: Occasions, parts: int, half_life: float, wary: bool = True) -> Evidence:
-    """Older occasions and older time both fade. If `wary`, a silence counts only if it is the part's longest."""
+    """Older occasions and older time both fade. If `wary`, a silence must be by far the part's longest."""
     part, fading = occasions.part, log(2) / half_life
     first, last, longest = np.ones(parts), np.zeros(parts), np.full(parts, occasions.grace)
     np.minimum.at(first, part, occasions.begin)
     np.maximum.at(last, part, occasions.end)
     if wary:
         # Else a part that is used each winter would be written off each autumn.
-        np.fmax.at(longest, part, pd.Series(occasions.begin).groupby(part).diff().to_numpy())
+        np.fmax.at(longest, part, _OVER_LONGEST * pd.Series(occasions.begin).groupby(part).diff().to_numpy())
     first = np.where(first > longest, np.minimum(first, 1 - occasions.grace), 0)
     last = np.where(1 - last > longest, last, 1)
 
     def since(start: Array) -> Array:
         return (1 - start) * special.exprel(-fading * (1 - start))
 
-    count = np.bincount(part, np.exp(fading * ((occasions.begin + occasions.end) / 2 - 1)), parts)
+    count = occasions.weight * np.bincount(part, np.exp(fading * ((occasions.begin + occasions.end) / 2 - 1)), parts)
     time = float(since(np.zeros(1))[0])
     return Evidence(count, since(first), time - since(last), time)
 
 
 def _prior(values: Array, traits: Array, size: Array) -> Prior:
-    mean = np.maximum(size, 1e-9) * np.exp(np.clip(traits @ values[3:], -30, 30))
-    return Prior(mean, float(np.exp(values[0])), special.softmax([0, *values[1:3]]))
+    log_shape, came, went, wide, log_multiple = values[:5]
+    mean = np.maximum(size, 1e-9) * np.exp(np.clip(traits @ values[5:], -30, 30) + [[0], [log_multiple]])
+    shape = np.array([[np.exp(log_shape)], [_WIDE_SHAPE]])
+    return Prior(mean, shape, special.softmax([[0], [wide]]), special.softmax([0, came, went]))
 
 
 def _fit(evidence: Evidence, traits: Array, size: Array) -> Array:
-    """The most probable log shape, two logits of change, and the traits' weights. Weak priors steady small cases."""
+    """The most probable values for `_prior`. A weak normal prior on each steadies small cases."""
     level = log((evidence.count.sum() + 0.5) / size.sum())
-    centre = np.array([0, _CHANGE_LOGIT, _CHANGE_LOGIT, level, *np.zeros(traits.shape[1] - 1)])
-    spread = np.array([_LOG_SHAPE_SPREAD, _CHANGE_SPREAD, _CHANGE_SPREAD, 3, *[_TRAIT_SPREAD] * (traits.shape[1] - 1)])
+    beliefs = [(0, 1), (_CHANGE_LOGIT, 1.5), (_CHANGE_LOGIT, 1.5), (-3.5, 1), (2, 1), (level, 3)]
+    centre, spread = np.transpose(beliefs + [(0, _TRAIT_SPREAD)] * (traits.shape[1] - 1))
 
     def misfit(values: Array) -> float:
-        prior = _prior(values, traits, size)
-        stayed = log_negative_binomial(evidence.count, prior.mean, prior.shape)
-        likelihood = stayed + np.logaddexp.reduce(_log_odds(evidence, prior, 0))
+        likelihood = _log_total(_log_chances(evidence, _prior(values, traits, size), 0))
         return ((((values - centre) / spread) ** 2).sum() / 2 - likelihood.sum()) / len(size)
 
     bounds = np.column_stack([centre - 5 * spread, centre + 5 * spread])
-    return optimize.minimize(misfit, centre, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-8}).x
+    # Named in full, the optimiser is loaded only now, which spares a case without a history the wait.
+    return scipy.optimize.minimize(misfit, centre, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-7}).x
 
 
-def log_negative_binomial(count: Array, mean: Array, shape: Array | float) -> Array:
+def _log_negative_binomial(count: Array, mean: Array, shape: Array) -> Array:
     """But for the term that only the count sets."""
     rising = special.gammaln(shape + count) - special.gammaln(shape)
     return rising - shape * np.log1p(mean / shape) - count * np.log1p(shape / mean)
 
 
-def _log_odds(evidence: Evidence, prior: Prior, moment: int) -> Array:
-    """For stayed, came and went: its share times its likelihood, over the likelihood of a part that stayed.
+def _log_chances(evidence: Evidence, prior: Prior, moment: int) -> Array:
+    """For stayed, came and went, by Gamma and by part: the chance of that and of the part's evidence.
 
     With time t in use, the likelihood falls as (b + t)^-(shape + count), b being the Gamma's rate parameter. Its
     integral over t is closed. Each `moment` of the rate adds one to the power.
     """
     power, whole = prior.shape + evidence.count + moment, prior.shape / prior.mean + evidence.time
-    odds = [np.zeros(len(power))]
+    odds = [np.zeros(power.shape)]
     for least in (evidence.since_first, evidence.until_last):
-        width = -np.log1p(-np.clip(evidence.time - least, 1e-200, None) / whole)
+        width = -np.log1p(-np.maximum(evidence.time - least, 1e-100) / whole)
         growth = (power - 1) * width
-        log_exprel = np.maximum(growth, 0) + np.log(special.exprel(-np.abs(growth)))
-        odds.append(np.log(whole * width / evidence.time) + log_exprel)
-    return np.array(odds) + np.log(prior.shares)[:, None]
+        gap = np.abs(growth) + 1e-150
+        odds.append(np.log(whole * width / evidence.time * -np.expm1(-gap) / gap) + np.maximum(growth, 0))
+    stayed = _log_negative_binomial(evidence.count, prior.mean * evidence.time, prior.shape) + np.log(prior.share)
+    return np.array(odds) + np.log(prior.changes)[:, None, None] + stayed
+
+
+def _log_total(log_chances: Array) -> Array:
+    top = log_chances.max(axis=(0, 1))
+    return top + np.log(np.exp(log_chances - top).sum(axis=(0, 1)))
 
 
 def _posterior(evidence: Evidence, prior: Prior) -> Rates:
     """The Gamma with the mixture's mean and variance. A part that went is taken for one that was never used."""
     shape, whole = prior.shape + evidence.count, prior.shape / prior.mean + evidence.time
-    odds = [_log_odds(evidence, prior, moment) for moment in range(3)]
-    plain, once, twice = np.exp(odds - np.logaddexp.reduce(odds[0]))
-    mean = shape * once[:2].sum(axis=0) + prior.shape * plain[2]
+    chances = [_log_chances(evidence, prior, moment) for moment in range(3)]
+    plain, once, twice = np.exp(chances - _log_total(chances[0]))
+    mean = ((shape * once[:2].sum(axis=0) + prior.shape * plain[2]) / whole).sum(axis=0)
     square = shape * (shape + 1) * twice[:2].sum(axis=0) + prior.shape * (prior.shape + 1) * plain[2]
-    return Rates(mean / whole, np.sqrt(np.clip(square / mean**2 - 1, 1e-12, _MOST_CV**2)), plain[1], plain[2])
+    cv = np.sqrt(np.maximum((square / whole**2).sum(axis=0) / mean**2 - 1, 1e-12))
+    return Rates(mean, cv, plain[1].sum(axis=0), plain[2].sum(axis=0))
 
 
 def _best_half_life(occasions: Occasions, prior: Prior) -> float:
     """The one with which the earlier occasions best predict the latest."""
-    ends, parts = occasions.end[occasions.end <= 1 - _HELD_OUT], len(prior.mean)
+    ends, parts = occasions.end[occasions.end <= 1 - _HELD_OUT], prior.mean.shape[1]
     if not len(ends) or (cut := float(ends.max())) < 0.5:
         return inf
-    earlier, later = occasions.until(cut), np.bincount(occasions.part[occasions.end > cut], minlength=parts)
-    shortened, scores = Prior(prior.mean * cut, prior.shape, prior.shares), []
+    later = occasions.weight * np.bincount(occasions.part[occasions.end > cut], minlength=parts)
+    earlier, shortened, scores = occasions.until(cut), replace(prior, mean=prior.mean * cut), []
     for half_life in HALF_LIVES:
         rates = _posterior(_evidence(earlier, parts, half_life / cut), shortened)
-        scores.append(log_negative_binomial(later, rates.mean * (1 - cut) / cut, rates.cv**-2).sum())
+        scores.append(_log_negative_binomial(later, rates.mean * (1 - cut) / cut, rates.cv**-2).sum())
     return HALF_LIVES[int(np.argmax(scores))] if max(scores) > scores[0] + _CLEAR_GAIN else inf

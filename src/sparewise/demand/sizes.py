@@ -19,6 +19,8 @@ _ROUND_SIZES = np.unique(np.ceil(np.outer(10 ** np.arange(7), [1, 1.2, 1.5, 2, 2
 _MOST_KINDS, _PARTS_PER_KIND, _ROUNDS = 10, 25, 40
 _FIRST_WEIGHT = 4.0
 """Pseudo-lines from its kind that a part's own are blended with, until the data say otherwise."""
+_LONERS = 0.002
+"""The share of parts that are taken to keep to sizes of their own, whatever the others do."""
 _RARE = 5e-4
 """Borrowed sizes with less than this share are merged, since each size costs time in planning."""
 _DIGITS = 6
@@ -119,7 +121,13 @@ def _fit(cells: Cells, tops: Array) -> Kinds:
             (belonging * _draws(weight, cells.lines[:, None])),
         )
         weight = np.clip(weight * ((found + _FIRST_WEIGHT) / (expected.sum(axis=0) + weight)) ** 2, 0.05, 500)
-    return kinds
+    return Kinds(
+        np.append(kinds.share, _LONERS),
+        np.append(kinds.price, 0),
+        kinds.price_variance,
+        np.vstack([kinds.bands, kinds.share @ kinds.bands]),
+        np.append(kinds.weight, 0.5),
+    )
 
 
 def _draws(pseudo: Array, count: Array) -> Array:

@@ -1,0 +1,73 @@
+"""What each idea in the pooled estimate is worth, by backtests inside histories.
+
+    python benchmarks/backtest_ideas.py [CASE ...]
+
+Without a case it draws histories of several kinds. It plans on the first 75% of each for 80%, 90% and 97%, and replays
+the rest. It prints the service of the whole method, and then, without the self-test, how much more investment the
+same service takes when one idea is switched off.
+"""
+
+import sys
+from collections.abc import Iterator
+from contextlib import nullcontext
+from math import inf
+from pathlib import Path
+from unittest.mock import patch
+
+import numpy as np
+import pandas as pd
+from backtest import backtest, cut
+from scipy.special import logit
+
+import sparewise
+from sparewise.demand import estimate, rates
+
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+import drawn_histories as drawn  # noqa: E402
+
+FILL_RATES, DAYS = (0.80, 0.90, 0.97), 4 * 364
+WITHOUT = {
+    "recent lines": lambda: patch.object(rates, "HALF_LIVES", (inf,)),
+    "coming and going": lambda: patch.object(rates, "_CHANGE_LOGIT", -40.0),
+    "bursts": lambda: patch.object(estimate, "followers", lambda *_: 0.0),
+    "price": lambda: patch.object(estimate, "_standardised", np.zeros_like),
+}
+
+
+def made_up() -> Iterator[tuple[str, sparewise.Case]]:
+    rng = np.random.default_rng(1)
+    parts, truth = drawn.catalogue(rng, 1500)
+    histories = {
+        "steady, daily": drawn.draw(rng, truth, DAYS),
+        "steady, weekly": drawn.totals(drawn.draw(rng, truth.assign(rate=3 * truth.rate), DAYS), "W"),
+        "steady, monthly": drawn.totals(drawn.draw(rng, truth, DAYS), "M"),
+        "bursts": drawn.in_bursts(rng, drawn.draw(rng, truth, DAYS)),
+        "drifting, weekly": drawn.totals(drawn.drifting(rng, truth, DAYS), "W"),
+        "coming and going": drawn.coming_and_going(rng, truth, DAYS),
+    }
+    yield from ((name, sparewise.Case(parts=parts, history=history)) for name, history in histories.items())
+
+
+def extra_investment(curve: pd.DataFrame, whole: pd.DataFrame) -> float:
+    """The mean of `curve` over `whole` at the same service, between points on log and logit scales."""
+    fitted = np.polyfit(logit(whole.served), np.log(whole.investment), 2)
+    return float(np.expm1((np.log(curve.investment) - np.polyval(fitted, logit(curve.served))).mean()))
+
+
+def main() -> None:
+    cases = [(Path(path).name, sparewise.read_case(path)) for path in sys.argv[1:]] or made_up()
+    for name, case in cases:
+        earlier, later = cut(case, 0.75, 0.25)
+        tested, untested = backtest(earlier, later, FILL_RATES), earlier.replace(settings={"self_test": "no"})
+        curves = {}
+        for idea, switch in {"nothing": nullcontext, **WITHOUT}.items():
+            with switch():
+                curves[idea] = backtest(untested, later, FILL_RATES)
+        print(f"{name}: served {', '.join(map('{:.1%}'.format, tested.served))}", end="; ")
+        print(f"without the self-test {', '.join(map('{:.1%}'.format, curves['nothing'].served))}")
+        extras = (f"{idea} {extra_investment(curves[idea], curves['nothing']):+.1%}" for idea in WITHOUT)
+        print(f"  investment without: {', '.join(extras)}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
