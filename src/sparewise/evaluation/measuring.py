@@ -11,7 +11,7 @@ from sparewise.evaluation.kernels.records import FLOW, Figures
 from sparewise.evaluation.workers import Workers, pieces_of
 
 _LINES_PER_JOB = 1_000_000
-_ROWS_PER_JOB = 2_000
+_ROWS_PER_JOB = 10_000
 
 
 @dataclass(frozen=True)

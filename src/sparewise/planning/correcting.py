@@ -108,7 +108,8 @@ class Corrector:
             if failures.max(initial=0) >= _MOST_FAILURES:
                 break
             if depth is Depth.ROUGH:
-                depth = Depth.ROUGH if worth > _FAR and anew < _MOST_ANEW - 1 else Depth.FULL
+                again = worth > _FAR and anew < _MOST_ANEW - 1 and not self.fleet.has_followers
+                depth = Depth.ROUGH if again else Depth.FULL
             elif worth < _NEAR or anew >= _MOST_ANEW:
                 depth = Depth.ADJUSTS
         if best is None:

@@ -20,7 +20,9 @@ from sparewise.evaluation.workers import Workers, pieces_of
 from sparewise.planning.kernels.market import ALTERNATIVE, JOB, TERMS
 from sparewise.planning.kernels.pricing import answer
 
-_ROWS_PER_JOB = 1_500
+_ROWS_PER_JOB = 3_000
+_DRIFT = 0.08
+"""In a large case, parents are searched again only when their family's prices have moved by this share."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class Shard:
     """Its slots number promises by their place in `promises`.
 
     `guide` is the approximation's view of `stock`, `truth` the model's own of `truth_stock`. `kept` is the shard
-    at its best so far.
+    at its best so far. `deep_prices` are those at which each slot's family was last searched in depth.
     """
 
     families: Families
@@ -36,6 +38,7 @@ class Shard:
     stock: Array
     jobs: Array
     premiums: Array
+    deep_prices: Array
     guide: Measured | None = None
     truth: Measured | None = None
     truth_stock: Array | None = None
@@ -78,7 +81,7 @@ def new_shard(families: Families, work: float, chain_work: float) -> Shard:
     jobs = np.zeros(len(families), JOB)
     jobs["work"], jobs["chain_work"], jobs["cold"] = work, chain_work, True
     own = Families(families.arrays._replace(slots=slots))
-    return Shard(own, promises, own.least_stock(), jobs, np.zeros(len(slots)))
+    return Shard(own, promises, own.least_stock(), jobs, np.zeros(len(slots)), np.zeros(len(slots)))
 
 
 def search(
@@ -99,6 +102,13 @@ def search(
     )
     terms["limit"] = limits[families.slot_promise] + families.arrays.slots["floor"]
     terms["premium"] = 0 if move else shard.premiums
+    weight = np.ones(len(terms)) if shard.guide is None else np.abs(shard.avoidable(shard.guide))
+    drift, value = (
+        families.per_family("slot", weight * price)
+        for price in (abs(terms["price"] - shard.deep_prices), terms["price"])
+    )
+    jobs["deep"] = move & (jobs["cold"] | (jobs["work"] > 0) | (drift >= _DRIFT * value))
+    deep_prices = np.where(jobs["deep"][families.slot_family], terms["price"], shard.deep_prices)
     parts, slots = families.starts("part"), families.starts("slot")
 
     def run(first: int, end: int) -> None:
@@ -108,7 +118,11 @@ def search(
     size = np.diff(families.starts("row")) + 10 + jobs["chain_work"] * jobs["cold"] / 1e6
     workers.map(run, pieces_of(size, _ROWS_PER_JOB))
     jobs["cold"] = False
-    return with_stock(replace(shard, jobs=jobs, premiums=terms["premium"].copy()), stock, workers), found
+    if not move:
+        return shard, found
+    return with_stock(
+        replace(shard, jobs=jobs, deep_prices=deep_prices, premiums=terms["premium"].copy()), stock, workers
+    ), found
 
 
 def with_stock(shard: Shard, stock: Array, workers: Workers) -> Shard:
@@ -199,7 +213,8 @@ def go_back(shard: Shard, workers: Workers) -> tuple[Shard, None]:
 
 
 def price_investment(shard: Shard, workers: Workers, price: float) -> tuple[Shard, None]:
-    return replace(shard, families=shard.families.with_rules(investment_price=price)), None
+    families = shard.families.with_rules(investment_price=price)
+    return replace(shard, families=families, deep_prices=np.zeros(len(shard.deep_prices))), None
 
 
 def stock_of(shard: Shard, workers: Workers) -> tuple[Shard, Array]:

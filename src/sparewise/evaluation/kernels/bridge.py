@@ -47,7 +47,7 @@ def report_outcome(arrays: Arrays, family: int, stock: Array, records: Records, 
 def erlang_losses(levels: Array, loads: Array) -> Array:
     losses = np.empty(len(loads))
     for index in range(len(loads)):
-        losses[index] = erlang_loss(levels[index], loads[index])
+        losses[index] = erlang_loss(levels[index], loads[index], 0.0)
     return losses
 
 

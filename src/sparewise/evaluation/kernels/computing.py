@@ -36,7 +36,7 @@ def compute(
                 evaluate_lattice(layout)
             else:
                 mesh = new_mesh(arena, layout)
-                settle(layout, mesh, 1e-6)
+                settle(layout, mesh, 1e-5)
                 set_outcome(layout, mesh)
             report(source, layout, sheet_of(arrays, family, figures))
         release(arena)

@@ -39,7 +39,8 @@ GRAIN = record("share", wide="band")
 class Mesh(NamedTuple):
     """`gates` and `nodes` have room for one more point than the family has, for trials.
 
-    It is `plain` with emergencies, single pieces, known rates and neither parents nor cross-replenishment.
+    It has plain `losses` with emergencies, single pieces, known rates and no cross-replenishment. Without parents
+    as well, it is `plain`.
     """
 
     regimes: int
@@ -47,6 +48,7 @@ class Mesh(NamedTuple):
     width: int
     hub: int
     ample: int
+    losses: bool
     plain: bool
     weights: Span
     gates: Span
@@ -79,16 +81,18 @@ def new_mesh(arena: Arena, layout: Layout) -> Mesh:
         ample_level(layout),
     )
     regimes, sized = 2 if hub >= 0 else 1, sizes[len(sizes) - 1].quantity > 1
-    plain = layout.rules[0].emergency and not sized
+    losses, flat = layout.rules[0].emergency and not sized, True
     for point in layout.points:
-        plain &= point.parent < 0 and point.cross_to < 0 and layout.parts[point.part].rate_cv == 0
+        losses &= point.cross_to < 0 and layout.parts[point.part].rate_cv == 0
+        flat &= point.parent < 0
     mesh = Mesh(
         regimes,
         bands,
         width,
         hub,
         ample,
-        plain,
+        losses,
+        losses and flat,
         zeros(arena, regimes, np.float64),
         zeros(arena, 2 * regimes * bands * width, GATE),
         zeros(arena, regimes * width, NODE),

@@ -15,12 +15,17 @@ _LEAST = 1e-30
 @inlined
 def solve_node(layout: Layout, mesh: Mesh, regime: int, at: int, level: int, hold_back: int, target: int) -> None:
     """Solves point `at` for these levels, at the lines now offered. The result goes to point `target`."""
-    if mesh.plain and hold_back == 0:
-        node, offered = mesh.nodes[at], mesh.gates[2 * at].offered + mesh.gates[2 * at + 1].offered
+    point = layout.points[at]
+    if mesh.losses and hold_back == 0 and not point.has_children:
+        gates, nodes = 2 * regime * mesh.width, regime * mesh.width
+        node, offered = (
+            mesh.nodes[nodes + at],
+            mesh.gates[gates + 2 * at].offered + mesh.gates[gates + 2 * at + 1].offered,
+        )
         load = offered * node.days * (1 / YEAR)
-        blocked = max(erlang_loss(level, load), _LEAST) if level else 1.0
-        mesh.gates[2 * target].blocked = mesh.gates[2 * target + 1].blocked = blocked
-        mesh.nodes[target].deficit = load * (1 - blocked)
+        blocked = max(erlang_loss(level, load, _narrowed(node.spread, level, load, 0.0)), _LEAST) if level else 1.0
+        mesh.gates[gates + 2 * target].blocked = mesh.gates[gates + 2 * target + 1].blocked = blocked
+        mesh.nodes[nodes + target].deficit = min(load * (1 - blocked), level)
     else:
         _solve_any(layout, mesh, regime, at, level, hold_back, target)
 
@@ -40,9 +45,7 @@ def _solve_any(layout: Layout, mesh: Mesh, regime: int, at: int, level: int, hol
     uncertainty = layout.parts[layout.points[at].part].rate_cv ** 2
     years, mean_size = node.days * (1 + uncertainty) / YEAR, pieces / every if every > 0 else 1.0
     spread = (1 + node.spread) * (1 + uncertainty / (1 + uncertainty)) - 1
-    if spread > 0 and pieces * years > level:
-        # Where lines are turned away, a mixed load fills the pipeline less widely than the negative binomial says.
-        spread *= 1 - (1 - min(out / every, 1.0)) * (1 - level / (pieces * years))
+    spread = _narrowed(spread, level, pieces * years, out / every)
     # A parent that nobody orders from yet must still tell how long a first order would wait.
     tiny = 1e-9 if layout.points[at].has_children else 0.0
     loads = (max(every, tiny) * years, max(own, tiny) * years, max(out, tiny) * years)
@@ -68,6 +71,12 @@ def _solve_any(layout: Layout, mesh: Mesh, regime: int, at: int, level: int, hol
         chance = _split_hub(layout, mesh, node) if at == mesh.hub else 1.0
         delay = result.wait * min(short / (flow * chance), 1.0)
         _pass_on(mesh.nodes[out_regime * mesh.width + at], delay, stocked, chance, out_pieces / out if out else 1.0)
+
+
+@inlined
+def _narrowed(spread: float, level: int, pieces: float, queueing: float) -> float:
+    """Where lines are turned away, a mixed load fills the pipeline less widely than the negative binomial says."""
+    return spread * (1 - (1 - min(queueing, 1.0)) * (1 - level / pieces)) if spread > 0 and pieces > level else spread
 
 
 @inner

@@ -68,13 +68,13 @@ def compound_cdf(sizes: Span, load: float, spread: float, chances: Span, cdf: Sp
 
 
 @inlined
-def erlang_loss(level: int, load: float) -> float:
-    """Erlang's loss formula, by the recursion on its inverse."""
+def erlang_loss(level: int, load: float, spread: float) -> float:
+    """Erlang's loss formula, by the recursion on its inverse; with a spread, for the negative binomial."""
     if load <= 0:
         return 0.0 if level else 1.0
-    inverse, step = 1.0, 1 / load
+    inverse, step = 1.0, 1 / load + spread
     for pieces in range(1, level + 1):
-        inverse = 1 + inverse * (pieces * step)
+        inverse = 1 + inverse * (pieces * step / (1 + spread * (pieces - 1)) if spread > 0 else pieces * step)
         if inverse > _LARGE:
             break
     return 1 / inverse

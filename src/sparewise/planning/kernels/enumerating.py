@@ -159,4 +159,4 @@ def _holding(layout: Layout, terms: Span, at: int, level: int) -> float:
 
 @inner
 def _bound(layout: Layout, terms: Span, at: int, level: int) -> float:
-    return _holding(layout, terms, at, level) + terms[at].regret * erlang_loss(level, terms[at].own_load)
+    return _holding(layout, terms, at, level) + terms[at].regret * erlang_loss(level, terms[at].own_load, 0.0)

@@ -13,9 +13,11 @@ from sparewise.evaluation.kernels.tally import tally
 TERMS = record("price limit premium earlier")
 # Levels next to the answer: one or two cells changed. Cell -1 is none.
 ALTERNATIVE = record("regret", "cell other_cell", wide="level hold_back other_level other_hold_back")
-# For each family. In: how much `work` the search may do, and its `chain_work` for one exact evaluation. Out: whether
+# For each family. In: how much `work` the search may spend on doubtful moves, and its `chain_work` for exact
+# evaluations; whether it starts `cold`; and whether it goes `deep`, to the levels of parents.
+# Out: whether
 # the answer is the exact optimum, and `chain_work` 0 unless the chain chose it.
-JOB = record("work chain_work", flags="cold proved")
+JOB = record("work chain_work", flags="cold deep proved")
 
 BROKEN = 1e18
 """Added to the score of levels that break a limit, so that any that keep it are better."""

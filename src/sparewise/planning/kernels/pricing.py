@@ -52,7 +52,7 @@ def answer(arrays: Arrays, stock: Array, terms: Array, jobs: Array, alternatives
         else:
             mesh, search = new_search(arena, layout, bid, max(job.work, _WORK_FOR_LIMITS * limited))
             if move:
-                search_network(arena, layout, mesh, bid, search, job.cold)
+                search_network(arena, layout, mesh, bid, search, job)
                 # With fixed lead times the chain is not exact, but it is the best guide where the stakes are high.
                 small = is_lattice(layout) and len(layout.points) <= MOST_POINTS
                 small &= job.chain_work > 0 and (layout.rules[0].exponential or limited or crossing)

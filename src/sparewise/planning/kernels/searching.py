@@ -2,7 +2,7 @@
 
 from math import inf, sqrt
 
-from sparewise.evaluation.kernels.compiling import inner
+from sparewise.evaluation.kernels.compiling import Record, inner
 from sparewise.evaluation.kernels.layout import Layout
 from sparewise.evaluation.kernels.mesh import Mesh
 from sparewise.evaluation.kernels.spans import Arena, Span, zeros
@@ -18,17 +18,19 @@ _PREMIUM_STEPS = 44
 
 
 @inner
-def search_network(arena: Arena, layout: Layout, mesh: Mesh, bid: Bid, search: Search, cold: bool) -> None:
-    """Improves the layout's levels. A `cold` start has no earlier answer to go on."""
+def search_network(arena: Arena, layout: Layout, mesh: Mesh, bid: Bid, search: Search, job: Record) -> None:
+    """Improves the layout's levels."""
     kept, other = zeros(arena, len(layout.points), SETTING), zeros(arena, len(layout.points), SETTING)
     state, best, has_parents = search.state[0], inf, False
     for point in layout.points:
         has_parents |= point.has_children
-    # With parents there may be two valleys: stock that is pooled above, and stock that is all below.
-    for start in range(2 if has_parents and (cold or state.work > 0) else 1):
-        if cold or start:
-            _start_parents(layout, mesh, bid, search, start == 0 if cold else _parents_bare(layout))
-        value = _improve(layout, mesh, bid, search, kept, best, cold or start == 1)
+    for start in range(2):
+        # With parents there may be two valleys: stock that is pooled above, and stock that is all below.
+        if start and not (has_parents and job.deep and (state.work > 0 or (job.cold and _parents_hold(layout) <= 2))):
+            break
+        if job.cold or start:
+            _start_parents(layout, mesh, bid, search, start == 0 if job.cold else _parents_hold(layout) == 0)
+        value = _improve(layout, mesh, bid, search, kept, best if job.deep else -inf, job.cold or start == 1)
         if value < best:
             best = value
             save(layout, other)
@@ -82,11 +84,11 @@ def _add_other(bid: Bid, place: int, cell: int, level: int, hold_back: int) -> N
 
 
 @inner
-def _parents_bare(layout: Layout) -> bool:
-    bare = True
+def _parents_hold(layout: Layout) -> int:
+    pieces = 0
     for point in layout.points:
-        bare &= not point.has_children or point.level == point.min_level
-    return bare
+        pieces += point.has_children * (point.level - point.min_level)
+    return pieces
 
 
 @inner
@@ -112,8 +114,8 @@ def _improve(layout: Layout, mesh: Mesh, bid: Bid, search: Search, kept: Span, r
     """Descends, and searches along the level of each coupled point with a descent after each step."""
     state, small = search.state[0], len(layout.points) <= SMALL
     best, moved = descend(layout, mesh, bid, search, 0.0, False), True
-    # A second start that is far behind will not catch up.
-    if best > rival + 0.05 * abs(rival):
+    # A start that is far behind its rival will not catch up.
+    if rival == -inf or best > rival + 0.05 * abs(rival):
         return best
     while moved:
         moved, coupled = False, 0
