@@ -125,7 +125,7 @@ def _dates(table: str, cells: pd.Series, empty: pd.Series, findings: Findings) -
     dates = dates.astype("datetime64[s]")
     bad = ~empty & ~dates.between(pd.Timestamp(FIRST_YEAR, 1, 1), pd.Timestamp(LAST_YEAR, 1, 1))
     findings.rows(table, cells, bad, lambda cell: (f"'{cell}' is not a usable date", "Write it like 2025-12-31"))
-    return dates.mask(bad)
+    return dates.mask(bad).copy()
 
 
 def _numbers(table: str, column: Column, cells: pd.Series, empty: pd.Series, findings: Findings) -> pd.Series:
@@ -143,4 +143,5 @@ def _numbers(table: str, column: Column, cells: pd.Series, empty: pd.Series, fin
     report(finite & (numbers > column.high), "is too large", f"Use at most {column.high:,.0f}")
     if column.kind == "whole":
         report(finite & (numbers != numbers.round()), "is not a whole number", "Round it")
-    return numbers.where(finite, column.default)
+    # A new array, since the caller may hold the one behind `cells`.
+    return pd.Series(np.where(finite, numbers, column.default), cells.index, copy=False)

@@ -180,7 +180,7 @@ def _share_factor(sheet: Sheet, column: Column, source: Source, numbers: Array, 
         sheet.note(f"The numbers under '{source.header}' were read as shares: {highest:g} is {highest:.1%}.")
         return Fraction(1)
     if column.name == "fill_rate" and (scale != 1 or ((numbers >= _LEAST_PERCENTAGE) & (numbers <= 100)).any()):
-        small = (numbers > 0) & (numbers <= 1)
+        small = (numbers > 0) & (numbers < _LEAST_PERCENTAGE)
         fix = "Write all fill rates one way: 95, 95% or 0.95"
         sheet.report(column.name, source.cells, small, "stands among percentages", fix)
         scale = Fraction(1, 100)

@@ -64,12 +64,12 @@ def _read_tables(
 ) -> dict[str, pd.DataFrame]:
     with files_in(path) as files:
         first = reading_options(None, settings)
-        found = Finder(choices, first.encoding, findings).tables(files, alone=files == [path])
+        found = Finder(choices, first.encoding, findings).tables(files)
         own = [layouts for layouts in found if layouts[0].table == "settings"]
         options = reading_options(cut(own[0], (), choices, first, Findings())[0] if own else None, settings)
         if options.encoding != first.encoding:
             findings.clear()
-            found = Finder(choices, options.encoding, findings).tables(files, alone=files == [path])
+            found = Finder(choices, options.encoding, findings).tables(files)
     if not found and not findings.faults:
         fix = f"Name each file or sheet after its table: {', '.join(TABLES)}"
         raise refusal("no table of a case was found", fix, str(path))

@@ -11,6 +11,9 @@ from sparewise.case.schema import Column
 from sparewise.reading.grids import Array, Cells, matches
 from sparewise.reading.numerals import numerals
 
+LOOKALIKES = "lookalikes"
+"""The kind of the rows that are data, though they look like a total."""
+
 _RULE = r"[-=_+|:~─━═\s]{3,}|```\w*|\x1a|\x00+"
 _SUM = "totals?|sub-?totals?|sub total|sum|summe|zwischensumme|gesamt(?:summe|ergebnis)?|ergebnis|result|totaal|totale"
 _TOTAL = rf"\*+|\**\s*(?:(?:grand|overall|report|page) )?(?:{_SUM}|eindtotaal|total général|合计|合計)\s*[:.*]*"
@@ -31,6 +34,8 @@ class Body:
     titles: list[list[str]]
     columns: Mapping[int, Column]
     has_periods: bool
+    names_suffice: bool
+    """Whether a row with nothing but a name is data, as it is for a warehouse."""
 
 
 def find_clutter(body: Body, names: Collection[str]) -> dict[str, Array]:
@@ -44,16 +49,16 @@ def find_clutter(body: Body, names: Collection[str]) -> dict[str, Array]:
     first = text[len(body.cells) - 1]
     for position in reversed(text.columns):
         first = text[position].where(filled[position], first)
-    ruled = text.apply(lambda cells: cells.str.fullmatch(f"{_RULE}|[-=]*")).all(axis=1) & first.str.fullmatch(_RULE)
-    kinds = {"blank": (count == 0) | ruled.to_numpy()}
+    ruled = text.apply(lambda cells: cells.str.fullmatch(f"{_RULE}|[-=:]*")).all(axis=1)
+    kinds = {"blank": ruled.to_numpy()}
     needed = [position for position, column in body.columns.items() if column.required]
     headers = [text[position].str.lower() == body.headers[position].lower() for position in body.columns]
-    kinds["repeated headers"] = np.all(headers, axis=0) & (len(headers) > 1 or len(body.cells) == 1)
-    incomplete = ~filled[needed].all(axis=1).to_numpy()
+    kinds["repeated headers"] = np.all([count > 0, *headers], axis=0) & (len(headers) >= min(2, len(body.cells)))
+    incomplete = ~filled[needed].all(axis=1).to_numpy() | ((count == 1) & (not body.names_suffice))
     unnamed = ~first.isin(names).to_numpy()
     kinds["titles and notes"] = unnamed & _notes(body, text, first, count, incomplete, suspects)
     rest = ~np.any(list(kinds.values()), axis=0)
-    kinds["totals"] = _totals(body, text, first, suspects, rest, names)
+    kinds["totals"], kinds[LOOKALIKES] = _totals(body, text, first, suspects, rest, names)
     found, taken = {}, np.zeros(len(suspects), bool)
     for kind, rows in kinds.items():
         found[kind], taken = suspects[rows & ~taken], taken | rows
@@ -75,8 +80,10 @@ def _suspects(body: Body) -> Array:
         if position == 0 or (column and _is_label(column)):
             codes, distinct = cells.coded
             header = body.headers[position].replace("\\E", "")
-            odd = matches(distinct, rf"{_RULE}|{_TOTAL}|{_NAMED_TOTAL}|{_NOTE}|\Q{header}\E")
+            odd = matches(distinct, rf"{_RULE}|[-=:]+|{_TOTAL}|{_NAMED_TOTAL}|{_NOTE}|\Q{header}\E")
             suspect |= odd[codes] & ~cells.empty
+    # A closing remark may say anything.
+    suspect[-20:] |= np.sum([~cells.empty[-20:] for cells in body.cells], axis=0) == 1
     if not any(column.required for column in body.columns.values()):
         suspect |= np.all([cells.empty for cells in body.cells], axis=0)
     return suspect
@@ -102,39 +109,40 @@ def _notes(body: Body, text: pd.DataFrame, first: pd.Series, count: Array, incom
     remark = first.str.fullmatch(_NOTE, case=False).to_numpy() & ~first.str.fullmatch(_NO_NOTE, case=False).to_numpy()
     sentence = first.str.count(r"\S+").to_numpy() >= 4
     lone = count == 1
-    return (incomplete & (repeated | (remark & (lone | below)) | (sentence & lone & below))) | (
-        remark & lone & after_gap
-    )
+    aside = lone & after_gap & (remark | (sentence & body.names_suffice & (len(body.cells) > 1)))
+    return aside | (incomplete & (repeated | (remark & (lone | below)) | (sentence & lone & below)))
 
 
 def _totals(
     body: Body, text: pd.DataFrame, first: pd.Series, rows: Array, rest: Array, names: Collection[str]
-) -> Array:
-    """`Total` may be a customer, and `Total station` a part. So a row that could be data must also add up."""
-    labels = [position for position, column in body.columns.items() if _is_label(column)]
-    label = first.where(first.str.fullmatch(f"{_TOTAL}|{_NAMED_TOTAL}", case=False), "")
-    for position in labels:
-        label = text[position].where(text[position].str.fullmatch(f"{_TOTAL}|{_NAMED_TOTAL}", case=False), label)
-    label = label.mask(label.isin(names), "")
+) -> tuple[Array, Array]:
+    """The totals, and the parts that only look like one.
+
+    `Total` may be a customer, and `Total station` a part. So a row that could be data must also add up.
+    """
+    labels = {column.name: text[position] for position, column in body.columns.items() if _is_label(column)}
+    empty = text[[position for position, column in body.columns.items() if column.required]] == ""
+    keyless = empty[[position for position in empty if _is_label(body.columns[position])]].any(axis=1).to_numpy()
+    label = pd.Series("", text.index)
+    for cells in (first.where(keyless | (not labels), ""), *labels.values()):
+        label = label.mask(cells.str.fullmatch(f"{_TOTAL}|{_NAMED_TOTAL}", case=False) & ~cells.isin(names), cells)
     labelled = rest & (label != "").to_numpy()
-    plain = label.str.fullmatch(_TOTAL, case=False).to_numpy()
-    required = [position for position, column in body.columns.items() if column.required]
-    keyless = (text[[position for position in required if position in labels]] == "").any(axis=1).to_numpy()
-    gaps = (text[[position for position in required if body.columns[position].name != "value"]] == "").any(axis=1)
-    certain = labelled & (keyless | (plain & gaps.to_numpy()))
-    for position, column in body.columns.items():
-        if column.kind == "date":
-            certain |= labelled & (text[position] == label).to_numpy()
-            labelled &= certain
-    doubtful = (labelled | (rest & keyless)) & ~certain
-    if not doubtful.any():
-        return certain
-    adds_up, longest = _adding_up(body, rows[doubtful], rows[certain], rows[~rest])
-    # One row may add up by chance. All rows with the same label do not.
-    groups = pd.DataFrame({"adds_up": adds_up, "longest": longest}).groupby(label[doubtful].to_numpy())
-    sure = groups.adds_up.transform("all") & ((groups.longest.transform("max") > 1) | labelled[doubtful])
-    certain[doubtful] = sure.to_numpy()
-    return certain
+    plain = labelled & label.str.fullmatch(_TOTAL, case=False).to_numpy()
+    in_part, in_date = (labelled & (label == labels.get(name)).to_numpy() for name in ("part", "date"))
+    no_data = empty.any(axis=1).to_numpy() | ("setting" in labels) | (in_part & bool(names))
+    certain = (labelled & keyless) | in_date | (plain & no_data)
+    doubtful = ((labelled & ("date" not in labels)) | (rest & keyless)) & ~certain
+    # The rows that prove to be data in a first pass count in the sums of a second.
+    for _ in range(2):
+        if not doubtful.any():
+            break
+        adds_up, longest = _adding_up(body, rows[doubtful], rows[certain], rows[~rest])
+        # One row may add up by chance. All rows with the same label do not.
+        groups = pd.DataFrame({"adds_up": adds_up, "longest": longest}).groupby(label[doubtful].to_numpy())
+        sure = groups.adds_up.transform("all") & ((groups.longest.transform("max") > 1) | in_part[doubtful])
+        certain[doubtful] = sure.to_numpy()
+        doubtful &= ~certain & (plain | keyless)
+    return certain, plain & in_part & ~certain
 
 
 def _adding_up(body: Body, rows: Array, totals: Array, others: Array) -> tuple[Array, Array]:

@@ -10,7 +10,7 @@ from sparewise.case import Settings
 from sparewise.case.cells import check_size
 from sparewise.case.faults import Findings, Origin, counted, nearest, some
 from sparewise.case.schema import TABLES, Column
-from sparewise.reading.clutter import Body, find_clutter, is_rule
+from sparewise.reading.clutter import LOOKALIKES, Body, find_clutter, is_rule
 from sparewise.reading.grids import Array, Cells
 from sparewise.reading.headers import CHOSEN, Choices, Match, place_name
 from sparewise.reading.layout import Layout
@@ -39,6 +39,8 @@ def cut(
     }
     cells, rows = _data_rows(own, columns, names, findings)
     check_size(TABLES[own.table], len(rows), grid.label)
+    if not len(rows) and grid.delimiter and own.table not in ("stock", "settings"):
+        findings.warn(f"{grid.label} has headers and no rows.")
     _check_widths(own, cells, rows, findings)
     headers = [header or place_name(n) for n, header in enumerate(own.headers)]
     present = [n for n, header in enumerate(own.headers) if header or not cells[n].empty.all()]
@@ -91,8 +93,18 @@ def _data_rows(
     cells = [column.take(slice(layout.first_row, None)) for column in grid.columns]
     rows = np.arange(layout.first_row, len(grid)) + 1
     titles = {place + 1: row for place, row in enumerate(grid.head[: layout.header_row]) if not is_rule(row)}
-    body = Body(cells, layout.headers, list(titles.values()), columns, layout.is_wide)
+    body = Body(
+        cells,
+        layout.headers,
+        list(titles.values()),
+        columns,
+        layout.is_wide,
+        layout.table in ("warehouses", "customers"),
+    )
     clutter = find_clutter(body, names) if len(rows) else {}
+    if len(kept := rows[clutter.pop(LOOKALIKES, slice(0))]):
+        where = f"row {some(kept, quote=False)}"
+        findings.warn(f"{grid.label}: What looks like a total in {where} does not add up, and was read as a part.")
     skipped = {kind: rows[places] for kind, places in clutter.items() if kind != "blank"}
     skipped["titles and notes"] = np.array([*titles, *skipped.get("titles and notes", ())], int)
     said = [f"{kind} (row {some(found, quote=False)})" for kind, found in skipped.items() if len(found)]

@@ -17,7 +17,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _LATIN = ("cp1252", "cp1250", "cp850", "mac_roman")
-_OTHERS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "gb18030", "cp932", "cp949", "cp950"]
+_CASED = ["cp1251", "cp1253"]
+_OTHERS = [*_CASED, "cp1255", "cp1256", "cp874", "gb18030", "cp932", "cp949", "cp950"]
 _FOREIGN_CELL = re.compile(rb"[^\r\n,;\t]{0,40}[\x80-\xff][^\r\n,;\t]{0,200}")
 _MULTIBYTE = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}")
 _STRAY = re.compile("[\udc80-\udcff]")
@@ -92,7 +93,10 @@ def _code_page(sample: bytes, label: str) -> str:
         return latin
     from charset_normalizer import from_bytes
 
-    if in_runs > 0 and (best := from_bytes(sample, cp_isolation=_OTHERS, threshold=0.5).best()):
+    # In Cyrillic and Greek the small letters are the top 32 bytes. Asian scripts would pass for those only by chance.
+    words = re.findall(rb"[\xb8\xc0-\xff]{2,}", sample)
+    cased = sum(len(word) for word in words if min(word[1:].replace(b"\xb8", b"\xe0")) >= 0xE0) > 0.9 * foreign.sum()
+    if in_runs > 0 and (best := from_bytes(sample, cp_isolation=_CASED if cased else _OTHERS, threshold=0.5).best()):
         return best.encoding
     if in_runs <= foreign.sum() / 10:
         return latin

@@ -29,13 +29,13 @@ def read_delimited(data: bytes, label: str, name: str, path: Path, encoding: str
     if not data.endswith((b"\n", b"\r")):
         data += b"\n"
     head = data[:_HEAD_BYTES].decode(errors="ignore")
-    lines = data.count(b"\n") or data.count(b"\r")
+    lines = max(data.count(b"\n"), data.count(b"\r") if b"\r" in data else 0)
     check_limits(label, rows=lines)
     try:
         delimiter, width = _sniff(head)
         check_limits(label, rows=lines, columns=width)
         # Printed lists never quote, and their descriptions may well start with an inch mark.
-        quoted = b'"' in data and not (delimiter == "|" and re.search(r"^\|.*\|\s*$", head, re.MULTILINE))
+        quoted = b'"' in data and not (delimiter == "|" and re.search(r"^[|+]?--[-|+: ]*\s*$", head, re.MULTILINE))
         spaced = quoted and re.search(f'(?:^|[^"]"|[^"]){re.escape(delimiter)} +"[^"\r\n{delimiter}]', head)
         columns, widths = _parse_spaced(data, delimiter, label) if spaced else _parse(data, delimiter, width, quoted)
         if quoted and len(columns[0]) < lines and (rows := _swallowing_rows(columns, delimiter, width)):

@@ -107,7 +107,7 @@ def _read_workbook(path: Path, size: int) -> list[Grid]:
         cause = done.stderr.decode(errors="replace")
         if "PasswordError" in cause:
             raise refusal("it is protected by a password", "Save a copy without one", path.name)
-        if "memory allocation" in cause or "MemoryError" in cause:
+        if any(sign in cause for sign in ("memory allocation", "MemoryError", "Cell limit")):
             problem = "a sheet spans too many cells, or the file is damaged"
             raise refusal(problem, "Delete stray cells far from the table, or save it as CSV", path.name)
         raise damaged(path.name, cause.strip().rpartition("\n")[2].split(": ", 1)[-1] or "it is damaged")

@@ -29,19 +29,17 @@ class Finder:
         self._found: dict[str, list[Layout]] = {}
         self._unread: set[str] = set()
 
-    def tables(self, files: list[Path], alone: bool) -> list[list[Layout]]:
-        """For each grid that is used: its own table, then any that stand among its columns.
-
-        `alone` says that the one file was given by its path, so that its name does not matter.
-        """
+    def tables(self, files: list[Path]) -> list[list[Layout]]:
+        """For each grid that is used: its own table, then any that stand among its columns."""
+        readable = [file for file in files if file.suffix.lower() in TABLE_FILES or len(files) == 1]
+        alone = len(readable) == 1
         named = _by_name({} if alone else {file: stem(file) for file in files if is_table_file(file)})
         for table, candidates in named.items():
             self._take_file(table, candidates)
         others = [file for file in files if not any(file in candidates for candidates in named.values())]
         unused = [file.name for file in others]
         if self._needed():
-            opened = [file for file in others if alone or file.suffix.lower() in TABLE_FILES]
-            grids = [grid for file in opened for grid in self._open(file, alone or len(files) == 1)]
+            grids = [grid for file in others if file in readable for grid in self._open(file, alone)]
             self._take_grids(grids)
             used = {layouts[0].grid for layouts in self._found.values()}
             unused = [name for name in unused if name not in {grid.path.name for grid in grids}]

@@ -12,13 +12,15 @@ from sparewise.case.faults import some
 from sparewise.case.schema import MAX_QUANTITY, TABLES
 from sparewise.reading.amounts import Marks, read_numbers, scaled
 from sparewise.reading.dates import read_dates
-from sparewise.reading.grids import Array
+from sparewise.reading.grids import Array, matches
 from sparewise.reading.movements import check_units, drop_other_movements, signed
 from sparewise.reading.options import settings_frame
 from sparewise.reading.sheets import Sheet
 from sparewise.reading.units import currency, factor, measure
 from sparewise.reading.vocabulary import UNIT_COLUMNS, readable_columns
 from sparewise.reading.words import Names, Words, as_keywords, read_words
+
+_SPREADSHEET_ERROR = "#N/A|#NV|#[A-Z/0]+[!?]"
 
 
 def frames_of(
@@ -46,8 +48,8 @@ def frames_of(
             frame["quantity"] = quantities = signed(sheet, given, kinds[sheet], options)
             if (receipts := (quantities == 0) & (given != 0)).any():
                 frame = frame[~receipts]
-        elif sheet.borrowed:
-            frame = _once_per_key(sheet.table, frame)
+        elif sheet.borrowed or (sheet.table == "demand" and any(s.borrowed and s.grid is sheet.grid for s in sheets)):
+            frame = _own_rows(sheet.table, frame)
         frames[sheet.table] = frame
     return frames
 
@@ -57,6 +59,9 @@ def _words(sheet: Sheet) -> dict[str, Words]:
     for name, column in readable_columns(sheet.table).items():
         if name in sheet.sources and column.kind in ("text", "flag"):
             words = read_words(sheet.sources[name].cells, bool(sheet.grid.delimiter))
+            if name != "description" and (errors := matches(words.distinct, _SPREADSHEET_ERROR)).any():
+                error, row = words.distinct.filter(errors)[0], sheet.rows[errors[words.codes].argmax()]
+                sheet.note(f"'{error}' in row {row} looks like a formula's error, and was read as a {name}.")
             found[name] = (
                 as_keywords(words, column.kind == "flag") if column.kind == "flag" or column.choices else words
             )
@@ -145,9 +150,9 @@ def _lines_per_period(sheet: Sheet, keys: pd.DataFrame, marks: Marks, options: S
     return lines
 
 
-def _once_per_key(table: str, frame: pd.DataFrame) -> pd.DataFrame:
-    """Among another table's rows, a part's price is repeated, or stands in its first row only."""
-    frame = frame.drop_duplicates()
+def _own_rows(table: str, frame: pd.DataFrame) -> pd.DataFrame:
+    """Where tables share a sheet, not every row speaks for each: a price may be repeated, or be given only once."""
+    frame = frame.drop_duplicates() if table == "parts" else frame
     values = frame.drop(columns=[*TABLES[table].key, "customer", "warehouse"], errors="ignore")
     blank = (values.isna() | (values == "")).all(axis=1)
     if table != "parts":

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from sparewise.case.schema import TABLES
 from sparewise.reading.clutter import is_rule
 from sparewise.reading.grids import Grid
-from sparewise.reading.headers import Choices, Matches, match_headers
+from sparewise.reading.headers import Choices, Matches, is_known, match_headers
 from sparewise.reading.periods import is_period
 from sparewise.reading.units import is_unit
 
@@ -55,7 +55,7 @@ def lay_out(table: str, grid: Grid, choices: Choices) -> Layout:
         return found * (found > 1 or filled >= usual), filled >= usual, exact
 
     best = max((_at(table, grid, place, row, choices) for place, row in rows), key=merit)
-    return _with_units_row(_with_row_above(best, choices), choices)
+    return _with_units_row(_with_second_row(best, choices), choices)
 
 
 def _at(table: str, grid: Grid, place: int, headers: list[str], choices: Choices) -> Layout:
@@ -73,16 +73,19 @@ def _at(table: str, grid: Grid, place: int, headers: list[str], choices: Choices
     return Layout(table, grid, place, place + 1, [re.sub(r"\s+", " ", cell) for cell in headers], matches, periods)
 
 
-def _with_row_above(layout: Layout, choices: Choices) -> Layout:
-    """A header of two rows may have some of its names in the upper one only."""
-    if layout.header_row == 0 or all(layout.headers):
-        return layout
-    above = layout.grid.head[layout.header_row - 1]
-    if sum(map(bool, above)) < 2:
-        return layout
-    headers = [own or upper for own, upper in zip(layout.headers, above, strict=True)]
-    both = _at(layout.table, layout.grid, layout.header_row, headers, choices)
-    return both if len(both.missing) < len(layout.missing) else layout
+def _with_second_row(layout: Layout, choices: Choices) -> Layout:
+    """A header of two rows may have some of its names in one of them only, and others broken over both."""
+    head, options = layout.grid.head, [layout]
+    for place in (layout.header_row, layout.header_row + 1):
+        if layout.missing and 0 < place < len(head):
+            upper, lower = head[place - 1], head[place]
+            is_data = place > layout.header_row and any(re.search(r"\d", cell) for cell in lower)
+            if sum(map(bool, upper)) >= 2 and not is_data:
+                filled = [low or up for up, low in zip(upper, lower, strict=True)]
+                joined = [f"{up} {low}".strip() for up, low in zip(upper, lower, strict=True)]
+                each = [both if is_known(both) else low for low, both in zip(filled, joined, strict=True)]
+                options.append(_at(layout.table, layout.grid, place, each, choices))
+    return min(options, key=lambda option: len(option.missing))
 
 
 def _with_units_row(layout: Layout, choices: Choices) -> Layout:
@@ -92,7 +95,10 @@ def _with_units_row(layout: Layout, choices: Choices) -> Layout:
     keys = [match.position for name, match in layout.matches.found.items() if name in _KEYS]
     if not any(units) or is_rule(below) or any(units[key].strip("-") and not _is_bracketed(units[key]) for key in keys):
         return layout
-    if layout.table == "history" and layout.missing and sum(map(is_period, units)) >= 2:
+    if (
+        layout.table == "history"
+        and sum(is_period(unit) and (bool(layout.missing) or not unit.isdigit()) for unit in units) >= 2
+    ):
         headers = [lower or upper for lower, upper in zip(units, layout.headers, strict=True)]
         return _at(layout.table, layout.grid, layout.first_row, headers, choices)
     if not all(not unit.strip("-") or _is_bracketed(unit) or is_unit(unit) for unit in units):

@@ -43,6 +43,8 @@ def drop_other_movements(sheet: Sheet, options: Settings) -> Array | None:
     first = np.zeros(len(codes), bool)
     first[np.unique(codes, return_index=True)[1][kinds == UNKNOWN]] = True
     sheet.report("movement_type", source.cells, first, "is not a known movement type", fix)
+    if first.any():
+        sheet.findings.lacking.add((sheet.table, "movement_type"))
     counts = np.bincount(codes, minlength=len(types))
     said = [
         f"{what}: {some([types[n] for n in np.flatnonzero(kinds == kind)], 20)} "
