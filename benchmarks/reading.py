@@ -1,7 +1,9 @@
 """Time and memory of reading large files: python benchmarks/reading.py [KIND:ROWS ...]
 
-KIND is `history` (plain CSV), `erp` (semicolons, dotted dates, decimal commas, movement types, padded numbers) or
-`demand`. Each file is made up, and is read in a process of its own. Needs Linux, for the peak memory.
+KIND is `history` (plain CSV), `erp` (semicolons, dotted dates with times, decimal commas, movement types, padded
+numbers) or `demand`.
+
+Each file is made up, and is read in a process of its own. Needs Linux, for the peak memory.
 """
 
 import re
@@ -46,7 +48,9 @@ def write_case(folder: Path, kind: str, rows: int) -> None:
     else:
         lines = {"Material": drawn([part.zfill(18) for part in parts]), "Plant": drawn(["P100", "P200", "P300"])}
         lines |= {"MvT": drawn(["261", "201", "262", "101"], [0.6, 0.3, 0.02, 0.08]), "BUn": drawn(["EA"])}
-        lines |= {"Pstng Date": drawn([f"{day:%d.%m.%Y}" for day in days])}
+        clock = [f"{minute // 60:02}:{minute % 60:02}" for minute in range(1440)]
+        moments = pc.binary_join_element_wise(drawn([f"{day:%d.%m.%Y}" for day in days]), drawn(clock), " ")
+        lines |= {"Pstng Date": moments}
         save("history", lines | {"Quantity": drawn(["1,000-", "4,000-", "1.100,000-"])}, ";")
 
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sparewise.reading.days import Period, fitting_orders, readings
-from sparewise.reading.grids import Array, Cells, Texts, as_numpy, coded, matches
+from sparewise.reading.grids import Array, Cells, Texts, as_numpy, coded, converted, matches
 from sparewise.reading.sheets import Sheet
 
 ORDER_NAMES = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
@@ -25,10 +25,9 @@ _TIME = re.compile(r"(\d+):(\d+):?(\d*) *(?:([ap])\.?m\.?)? *(?:z|[a-z]{3,4})? *
 
 def read_dates(sheet: Sheet, column: str, cells: Cells, preferred: str) -> Array:
     """NaT where a cell is empty, or at fault. `preferred` is the setting `date_order`."""
-    try:
-        return as_numpy(cells.text.cast(pa.timestamp("s")))
-    except pa.ArrowInvalid:
-        codes, distinct = cells.coded
+    if (moments := converted(cells.text, pa.timestamp("s"))) is not None:
+        return moments
+    codes, distinct = cells.coded
     serial = matches(distinct, SERIAL)
     moments = np.full(len(distinct), _NO_DATE)
     if serial.any():

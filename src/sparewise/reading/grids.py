@@ -94,6 +94,15 @@ def coded(text: Texts) -> tuple[Array, Texts]:
     return as_numpy(encoded.indices), encoded.dictionary
 
 
+def converted(text: Texts, kind: pa.DataType) -> Array | None:
+    """Arrow's own reading of the texts, or None if one does not fit. It is slow to fail, so a sample goes first."""
+    try:
+        text.take(np.arange(0, len(text), 1 + len(text) // 200)).cast(kind)
+        return as_numpy(text.cast(kind))
+    except pa.ArrowInvalid:
+        return None
+
+
 def matches(text: Texts, pattern: str) -> Array:
     """Which texts fit `pattern` as a whole, in any letter case."""
     return as_numpy(pc.match_substring_regex(text, f"(?i)^(?:{pattern})$"))

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sparewise.reading.grids import Array, Cells, Texts, as_numpy, matches, texts
+from sparewise.reading.grids import Array, Cells, Texts, as_numpy, converted, matches, texts
 
 MARKS = {"point": ".", "comma": ","}
 _PIECES = (
@@ -93,10 +93,8 @@ def numerals(cells: Cells) -> Numerals:
 
 def plain_numbers(cells: Cells) -> Array | None:
     """The quick way, for a column that is written as programs write it. None for any other."""
-    try:
-        text = pc.if_else(cells.empty, None, cells.text) if cells.empty.any() else cells.text
-        numbers = as_numpy(text.cast(pa.float64()))
-    except pa.ArrowInvalid:
+    numbers = converted(pc.if_else(cells.empty, None, cells.text) if cells.empty.any() else cells.text, pa.float64())
+    if numbers is None:
         return None
     pointed = np.flatnonzero(as_numpy(pc.match_substring(cells.text, ".")) & ~cells.native)[:1000]
     in_doubt = len(pointed) and matches(cells.text.take(pointed), r"[-+]?[1-9]\d{0,2}\.\d{3}").all()

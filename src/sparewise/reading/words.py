@@ -17,6 +17,7 @@ from sparewise.reading.grids import Array, Cells, Texts, as_numpy, texts
 from sparewise.reading.sheets import Sheet
 
 _INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\0\u200b\u200e\u200f\ufeff\x1a")
+_PADDED = re.compile(r"'?0*(\d+)(?:[.,]0+)?")
 _YES = dict.fromkeys(("ja", "j", "oui", "si", "sí", "sì", "wahr", "waar", "vrai", "t", "planned", "✓"), "yes")
 _NO = dict.fromkeys(("nein", "nee", "non", "falsch", "onwaar", "faux", "f", "unplanned", "-"), "no")
 
@@ -96,7 +97,8 @@ class Names:
         changes: dict[str, str] = {}
         for key in (_spelling, _unpadded) if unknown else ():
             alike = _grouped(dict.fromkeys(known), key)
-            changes = {text: alike[key(text)][0] for text in unknown if len(alike.get(key(text), ())) == 1} | changes
+            changes |= {text: fits[0] for text in unknown if len(fits := alike.get(key(text), [])) == 1}
+            unknown = [text for text in unknown if text not in changes]
         self._change(columns, changes, "since no other fits")
 
     def _unite(self, columns: list[tuple[Sheet, str]], noun: str, also: Iterable[str] = ()) -> None:
@@ -131,5 +133,5 @@ def _spelling(name: str) -> str:
 
 def _unpadded(name: str) -> str:
     """ERP systems pad numbers with zeros. Spreadsheets take those off, or add a decimal."""
-    number = re.fullmatch(r"'?0*(\d+)(?:[.,]0+)?", name)
+    number = _PADDED.fullmatch(name)
     return number[1] if number else _spelling(name)
