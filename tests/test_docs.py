@@ -6,6 +6,7 @@ N if it ends in `# exits with N`. Other blocks, such as `sh`, are not run.
 """
 
 import re
+import runpy
 import shlex
 import shutil
 from pathlib import Path
@@ -13,6 +14,7 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
+import sparewise
 from sparewise.cli import app
 from sparewise.example import FOLDER
 
@@ -41,3 +43,13 @@ def test_examples_run(page, tmp_path, monkeypatch):
 def test_links_lead_somewhere(page):
     for link in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8")):
         assert (page.parent / link).exists(), link
+
+
+def test_the_input_reference_follows_the_schema():
+    tool = runpy.run_path(str(ROOT / "tools" / "write_reference.py"))
+    assert tool["reference"]() == tool["PAGE"].read_text("utf-8"), "Run tools/write_reference.py"
+
+
+def test_every_public_name_is_in_the_manual():
+    manual = (ROOT / "docs" / "outputs.md").read_text("utf-8")
+    assert [name for name in sparewise.__all__ if not re.search(rf"`{name}\b", manual)] == []
