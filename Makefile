@@ -7,7 +7,7 @@ demo: .venv/.installed
 	$(BIN)/sparewise demo
 
 test: .venv/.installed
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 lint: .venv/.installed
 	$(BIN)/ruff check .

@@ -100,8 +100,13 @@ def with_promise(
         raise refusal(f"the fill rate cannot be {fill_rate:g}", "Give a share from 0 to 1, such as 0.95")
     if within_hours is not None and not 0 <= within_hours < np.inf:
         raise refusal(f"the time window cannot be {within_hours:g} hours", "Give 0 or more")
-    name = "without delay" if within_hours is None else f"within {within_hours:g} hours"
+    name = within(np.nan if within_hours is None else within_hours)
     return case.replace(targets=[{"target": name, "within_hours": within_hours, "fill_rate": fill_rate}]), notes
+
+
+def within(hours: float) -> str:
+    """A time window in words."""
+    return "without delay" if np.isnan(hours) else f"within {hours:g} hour{'' if hours == 1 else 's'}"
 
 
 def _shortage_costs(case: Case) -> bool:

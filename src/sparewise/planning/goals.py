@@ -9,7 +9,7 @@ from sparewise.case.faults import some
 from sparewise.evaluation.kernels.compiling import Array
 from sparewise.evaluation.kernels.records import IN_TIME, LEVEL
 from sparewise.evaluation.model import Model, least_lateness
-from sparewise.evaluation.promises import Coverage
+from sparewise.evaluation.promises import Coverage, within
 from sparewise.evaluation.results import EXACT_SLACK, FILL_SLACK, WAIT_SLACK
 from sparewise.planning.padding import covered_rows
 
@@ -92,7 +92,7 @@ def _slow_lanes(model: Model, promise: int, slots: Array) -> str:
         return f"the fastest lanes alone make the mean wait {row.floor / row.weight:,.2f} hours"
     one = Coverage(model.promises, customers, np.full(len(customers), promise))
     late = customers[least_lateness(arrays._asdict(), one, customers) > IN_TIME]
-    window = "without delay" if np.isnan(row.within_hours) else f"within {row.within_hours:g} hours"
+    window = within(row.within_hours)
     return f"no lane reaches {some(model.case.customers.customer.iloc[late])} {window}"
 
 
