@@ -34,7 +34,7 @@ class Goals:
         self.share = np.where(self.mean_wait, table.required, 1 - table.required)
         room = self.share * self.weight - self.floor
         self.beyond_lanes = room < -EXACT_SLACK * self.weight
-        self.allowed = np.maximum(room / self.miss_factor, 0.1 * EXACT_SLACK * self.weight)
+        self.allowed = np.maximum(room / self.miss_factor, 0.1 * EXACT_SLACK * self.weight + 1e-300)
 
     @property
     def slack(self) -> Array:

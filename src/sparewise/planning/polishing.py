@@ -62,6 +62,7 @@ class _Step:
         self.few = open_families.sum() <= FEW_FAMILIES
         # The present levels must stay open, also for a promise that they do not keep.
         self.allowed = np.maximum(goals.allowed - corrector.margin, now.usage)[self.own]
+        self.aims = (corrector.aims(goals) * corrector.ratio)[self.own]
         self.limits = np.where(self.local, self.allowed, np.inf)
 
     def take(self) -> Round | None:
@@ -115,7 +116,7 @@ class _Step:
         """Chooses on the columns' figures, and mends the choice as its true figures come in."""
         corrector, present, chosen = self.corrector, np.arange(len(self.families)), None
         allowed, failed = (
-            self.allowed if self.few else (self.goals.allowed - corrector.margin)[self.own],
+            self.allowed if self.few else self.aims,
             np.zeros(len(present), bool),
         )
         for attempt in range(_MOST_TRIES):
@@ -125,7 +126,7 @@ class _Step:
             barred[present] = False
             shared = np.where(self.local, np.inf, allowed)
             ceiling = 30 * np.where(
-                self.prices > 0, self.prices, 0.01 * np.abs(cost[present]).sum() / (shared + 1e-300)
+                self.prices > 0, self.prices, 0.01 * np.abs(cost[present]).sum() / self.goals.allowed[self.own]
             )
             problem = Problem(columns, np.where(barred, np.inf, cost), np.ones(len(present)), shared, ceiling)
             if chosen is None or self.few:
@@ -146,10 +147,7 @@ class _Step:
                 columns.choices(chosen), columns.cost[chosen] if self.few else truth.cost, self.core.avoidable(truth)
             )
             failed |= self.families.per_family("slot", (passed & self.local)[self.families.slot_promise]) > 0
-            allowed = (
-                np.minimum(allowed, (self.goals.allowed - corrector.margin)[self.own])
-                - passed * 0.001 * attempt * allowed
-            )
+            allowed = np.minimum(allowed, self.aims) - passed * 0.001 * attempt * allowed
         return None
 
     def _measure(self, stock: Array, unchanged: Array) -> Round:
