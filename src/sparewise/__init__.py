@@ -17,9 +17,10 @@ if TYPE_CHECKING:
     from sparewise.reading import *  # noqa: F403
     from sparewise.reporting import *  # noqa: F403
     from sparewise.studies import *  # noqa: F403
+    from sparewise.web import *  # noqa: F403
 else:
     # Each package lists its public names. They load on first use, so that `sparewise --help` need not wait.
-    _PACKAGES = ("case", "reading", "example", "checking", "evaluation", "planning", "studies", "reporting")
+    _PACKAGES = ("case", "reading", "example", "checking", "evaluation", "planning", "studies", "reporting", "web")
 
     def __getattr__(name: str) -> Any:
         packages = (import_module(f"sparewise.{package}") for package in _PACKAGES)

@@ -38,9 +38,9 @@ def promises(result: Result) -> Section | None:
     service = service.sort_values("met", kind="stable")
     top = service.head(_MOST_PROMISES)
     gauges, scale = _gauges(top)
-    margin = [f"± {figure(*pair)}" if pair[1] > 0 else None for pair in zip(top.measure, top.half_width, strict=True)]
+    margin = list(map(_margin, top.measure, top.half_width))
     shown = top.assign(**figures(top, "promised", "required", "achieved", "today"), margin=margin, gauge=gauges)
-    shown["terms"] = [_terms(*row) for row in zip(top.measure, top["count"], top.within_hours, strict=True)]
+    shown["terms"] = list(map(_terms, top.measure, top["count"], top.within_hours))
     columns = [
         _PROMISE,
         Column("terms", "Counts", minor=True),
@@ -58,6 +58,11 @@ def promises(result: Result) -> Section | None:
     if len(service) > len(top):
         blocks = [_by_target(service), f"The {len(top)} of {len(service):,} with the least to spare. {_REST}", *blocks]
     return Section("Promises", blocks, footnote=_legend(result, {column.name for column in columns}))
+
+
+def _margin(measure: str, half_width: float) -> str | None:
+    """Never rounded to nothing, since that would pass for an exact figure."""
+    return f"± {figure(measure, max(half_width, 0.0001))}" if half_width > 0 else None
 
 
 def _terms(measure: str, count: str, hours: float) -> str:
@@ -100,10 +105,10 @@ def self_test(plan: Plan) -> Section | None:
     if plan.self_test is None:
         return None
     tested = plan.self_test.assign(promise=promise_names(plan.self_test))
-    tested = tested[tested.counted > 0].sort_values("counted", ascending=False, kind="stable")
+    tested = tested[tested.counted > 0]
     if tested.empty:
         return None
-    top = tested.head(_MOST_PROMISES)
+    top, split = tested.nlargest(_MOST_PROMISES, "counted").sort_index(), tested.later_from.iloc[0]
     columns = [
         _PROMISE,
         Column("counted", "Later lines", numbers.count, minor=True),
@@ -111,11 +116,11 @@ def self_test(plan: Plan) -> Section | None:
         Column("replayed", "Later lines got", str),
         Column("miss_factor", "Miss factor", numbers.price),
     ]
-    note = (
-        f"A trial plan was made from the history before {tested.later_from.iloc[0]:%d %B %Y}, and tried on the rest. "
-    )
+    note = f"A trial plan was made from the history before {split.day} {split:%B %Y}, and tried on the rest. "
     if (tested.miss_factor != 1).any():
         note += "The miss factor is real misses per modelled miss. The plan and its figures above allow for it."
+    elif plan.case.settings.self_test == "correct":
+        note += "The differences called for no correction."
     else:
         note += "The plan and its figures above are not corrected for the difference."
     more = [f"The {len(top)} busiest of {len(tested):,} promises."] if len(tested) > len(top) else []

@@ -25,7 +25,7 @@ from sparewise.reporting.charts import BLUE, MUTED, RULE
 from sparewise.reporting.files import Writer
 
 MOST_ROWS = 100_000
-_MOST_CHARACTERS = 32_767
+_MOST_CHARACTERS, _WIDEST, _LINE_POINTS, _MOST_LINES = 32_767, 70, 15, 27
 _FORMATS: dict[object, str] = {
     numbers.text: "@",
     numbers.yes_no: "@",
@@ -131,10 +131,10 @@ def _add_outline(book: Any, sheet: Sheet, rows: pd.DataFrame) -> None:
         longest = _longest(column, values)
         align = {"align": "left" if column.is_text else "right", "valign": "top", "indent": int(column.is_text)}
         head = {"bold": True, "font_color": "white", "bg_color": BLUE, "text_wrap": True}
-        look = {"num_format": _FORMATS.get(column.show, "#,##0.00"), "text_wrap": bool(longest > 70)}
-        page.set_column(
-            place, place, min(max(longest, *map(len, column.header.split()), len(column.header) / 2), 70) + 5
-        )
+        look = {"num_format": _FORMATS.get(column.show, "#,##0.00"), "text_wrap": bool(longest > _WIDEST)}
+        # A header may take two lines.
+        needed = max(longest, len(column.header) / 2, *map(len, column.header.split()))
+        page.set_column(place, place, min(needed, _WIDEST) + 6)
         page.write_string(0, place, column.header, book.add_format(align | head))
         # The last row is there so that the sheet states its true size.
         for row in {1, max(len(rows), 1)}:
@@ -167,8 +167,17 @@ def _filled(xml: bytes, sheet: Sheet, rows: pd.DataFrame) -> Iterator[Any]:
             each_distinct(rows[column.name], partial(_cells, column, style), "<c/>")
             for column, style in zip(sheet.columns, styles, strict=True)
         ]
-        yield as_bytes(joined(['<row r="', texts(np.arange(2, len(rows) + 2)), '">', *cells, "</row>"]))
+        number = texts(np.arange(2, len(rows) + 2))
+        yield as_bytes(joined(['<row r="', number, '"', _heights(sheet, rows), ">", *cells, "</row>"]))
     yield xml[empty.end() :]
+
+
+def _heights(sheet: Sheet, rows: pd.DataFrame) -> Texts:
+    """Rows with wrapped text state their height, since not every spreadsheet works it out on opening."""
+    lengths = [rows[column.name].astype("str").str.len().fillna(0) for column in sheet.columns if column.is_text]
+    lines = np.ceil(np.max([np.ones(len(rows)), *lengths], axis=0) / _WIDEST).clip(1, _MOST_LINES).astype(int)
+    stated = [f' ht="{count * _LINE_POINTS + 4}" customHeight="1"' * (count > 1) for count in range(_MOST_LINES + 1)]
+    return texts(stated).take(lines)
 
 
 def _cells(column: Column, style: str, values: pd.Index) -> Texts:

@@ -1,0 +1,140 @@
+"""What changes from one plan to another."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from sparewise.reporting import numbers
+from sparewise.reporting.blocks import Bullets, Column, Page, Section, Table, Tile
+from sparewise.reporting.files import records
+from sparewise.reporting.tables import figure, promise_names
+from sparewise.web import levels
+from sparewise.web.records import Record, RunRecord
+from sparewise.web.workspace import Workspace
+
+_MOST_ROWS = 100
+
+
+class Amount(Record):
+    name: str
+    first: float
+    second: float
+    change: float
+
+
+class PromiseChange(Record):
+    promise: str
+    measure: str
+    first: float | None
+    second: float | None
+
+
+class LevelChange(Record):
+    part: str
+    warehouse: str
+    first: int
+    second: int
+    change: float
+    """In investment."""
+
+
+class Difference(Record):
+    """The lists of promises and levels hold the 100 largest changes."""
+
+    inputs: list[str]
+    """How the two were asked differently."""
+    cost_per_year: Amount
+    investment: Amount
+    costs: list[Amount]
+    promises: list[PromiseChange]
+    changed_levels: int
+    levels: list[LevelChange]
+
+
+def difference(workspace: Workspace, first: RunRecord, second: RunRecord) -> Difference:
+    folders = [workspace.result(run) for run in (first, second)]
+    before, after = (run.outcome.summary if run.outcome and run.outcome.summary else {} for run in (first, second))
+
+    def amount(name: str, old: dict[str, Any], new: dict[str, Any]) -> Amount:
+        return Amount(name=name, first=old[name], second=new[name], change=new[name] - old[name])
+
+    old, new = (levels.stored(folder)[["part", "warehouse", "level", "investment"]] for folder in folders)
+    stock = _side_by_side(old, new, ["part", "warehouse"], "level")
+    stock = stock.fillna(dict.fromkeys(["first", "second", "investment_x", "investment_y"], 0))
+    stock = stock.assign(change=stock.investment_y - stock.investment_x)[stock["first"] != stock.second]
+    old, new = (table.assign(promise=promise_names(table)) for table in map(levels.service, folders))
+    promises = _side_by_side(old, new, ["promise", "measure", "within_hours"], "achieved")
+    return Difference.model_validate(
+        {
+            "inputs": list(_asked_differently(first, second)),
+            "cost_per_year": amount("cost_per_year", before, after),
+            "investment": amount("investment", before, after),
+            "costs": [amount(kind, before["costs"], after["costs"]) for kind in before["costs"]],
+            "promises": _largest(promises.assign(change=promises.second - promises["first"])),
+            "changed_levels": len(stock),
+            "levels": _largest(stock),
+        }
+    )
+
+
+def _side_by_side(old: pd.DataFrame, new: pd.DataFrame, keys: list[str], column: str) -> pd.DataFrame:
+    return old.rename(columns={column: "first"}).merge(new.rename(columns={column: "second"}), "outer", keys)
+
+
+def _largest(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return records(table.sort_values("change", key=abs, ascending=False, kind="stable").head(_MOST_ROWS))
+
+
+def _asked_differently(first: RunRecord, second: RunRecord) -> Iterator[str]:
+    if first.inputs.revision != second.inputs.revision or first.inputs.columns != second.inputs.columns:
+        yield "The files differ, or the columns read from them."
+    if first.inputs.targets != second.inputs.targets:
+        yield "The promises were edited."
+    old, new = (
+        run.question.arguments()
+        | run.inputs.settings
+        | {f"Pin of {pin.part} at {pin.warehouse}": pin.level for pin in run.inputs.pins}
+        for run in (first, second)
+    )
+    for name in old | new:
+        if old.get(name) != new.get(name):
+            yield f"{name}: from {old.get(name, 'not set')} to {new.get(name, 'not set')}."
+
+
+def difference_page(found: Difference, first: RunRecord, second: RunRecord) -> Page:
+    cost, investment = found.cost_per_year, found.investment
+    verdict = f"{numbers.money(abs(cost.change))} a year {'more' if cost.change > 0 else 'less'} than"
+    answer = f"{second.title} costs {verdict if abs(cost.change) >= 0.005 else 'the same as'} {first.title}."
+    tiles = [
+        Tile(label, numbers.change(each.change), f"from {numbers.money(each.first)} to {numbers.money(each.second)}")
+        for label, each in (("Cost per year", cost), ("Investment", investment))
+    ]
+
+    def both(show: Any) -> list[Column]:
+        return [Column("first", first.title, show), Column("second", second.title, show)]
+
+    costs = [dict(each) | {"name": each.name.capitalize()} for each in found.costs if each.first or each.second]
+    promises = [
+        {
+            "promise": each.promise,
+            "first": figure(each.measure, each.first),
+            "second": figure(each.measure, each.second),
+        }
+        for each in found.promises
+    ]
+    by_kind = [Column("name", "Kind"), *both(numbers.money), Column("change", "Change", numbers.change)]
+    by_level = [Column("part", "Part"), Column("warehouse", "Warehouse"), *both(numbers.count)]
+    by_level.append(Column("change", "Change in investment", numbers.change))
+    tables = [
+        ("Cost per year", costs, by_kind, True),
+        ("Service achieved", promises, [Column("promise", "Promise"), *both(str)], True),
+        ("Levels that change most", [dict(each) for each in found.levels], by_level, False),
+    ]
+    sections = [Section("What was asked differently", [Bullets(found.inputs) if found.inputs else "Nothing."])]
+    for title, rows, columns, half in tables:
+        sections.append(
+            Section(title, [Table(pd.DataFrame(rows), columns, _MOST_ROWS) if rows else "None."], half=half)
+        )
+    changed = Tile("Levels that differ", numbers.count(found.changed_levels), "each a part at a warehouse")
+    return Page("Comparison", answer, [*tiles, changed], sections)
