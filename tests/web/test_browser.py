@@ -1,0 +1,171 @@
+"""A planner's ways through the app, in Chromium. Any console error or outside request fails a test."""
+
+import re
+
+import openpyxl
+import pytest
+from served import NAMES, NORTH, PROMISE, chromium, named_plan, new_case, server, watched_page
+
+import sparewise
+
+PARTS = "part,Worth,lead_time_days\n" + "".join(f"{name},{20 + n},30\n" for n, name in enumerate(NAMES))
+DEMAND = "part,orders_per_year\n" + "".join(f"{name},{2 + n}\n" for n, name in enumerate(NAMES))
+A_RUN = 90_000
+"""Milliseconds to wait for a run, once the kernels are compiled."""
+DROP = """files => {
+    const dataTransfer = new DataTransfer();
+    for (const [name, text] of Object.entries(files)) dataTransfer.items.add(new File([text], name));
+    document.querySelector(".drop").dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
+}"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture(scope="module")
+def served(browser, tmp_path_factory):
+    named_plan()  # Compiles the kernels, so that no page waits for that.
+    with server(tmp_path_factory.mktemp("browser")) as served:
+        yield served
+
+
+@pytest.fixture
+def page(browser, served, tmp_path):
+    with watched_page(browser, f"{served.address}/", tmp_path.as_uri()) as page:
+        page.goto(served.address)
+        yield page
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def follow(page, name):
+    with page.expect_navigation():
+        page.get_by_role("link", name=name, exact=True).first.click()
+
+
+def arrive(page, heading):
+    """Waits for the page with this heading, and checks that it fits a phone."""
+    page.get_by_role("heading", name=re.compile(heading)).first.wait_for(timeout=A_RUN)
+    page.wait_for_load_state()
+    page.set_viewport_size({"width": 390, "height": 800})
+    for _ in range(100):
+        if fits := page.evaluate("document.documentElement.scrollWidth <= 390"):
+            break
+        page.wait_for_timeout(50)
+    assert fits, heading
+    page.set_viewport_size({"width": 1440, "height": 900})
+
+
+def download(page, name, folder):
+    with page.expect_download() as started:
+        page.get_by_role("link", name=name).click()
+    started.value.save_as(folder / started.value.suggested_filename)
+    return folder / started.value.suggested_filename
+
+
+def column(page, number):
+    return page.locator(f"main tbody td:nth-child({number})").all_inner_texts()
+
+
+def test_the_example_from_opening_to_download(page, tmp_path):
+    press(page, "Open the example")
+    arrive(page, "Ready to plan")
+    press(page, "Plan")
+    arrive(page, "promises are kept")
+    answer = page.locator("h1").inner_text()
+
+    follow(page, "Levels")
+    page.get_by_label("Part or description").fill("servo motor")
+    page.get_by_label("Warehouse").select_option("Tilburg")
+    with page.expect_navigation():
+        press(page, "Search")
+    follow(page, "Part")
+    arrive(page, "Levels")
+    parts = column(page, 1)
+    assert len(parts) > 1 and parts == sorted(parts) and set(column(page, 3)) == {"Tilburg"}
+    assert all(text.startswith("Servo motor") for text in column(page, 2))
+
+    follow(page, parts[0])
+    page.locator("#live .chart svg").first.wait_for(timeout=A_RUN)
+    arrive(page, "Pin a level")
+    assert parts[0] in page.locator("#live").inner_text()
+
+    assert openpyxl.load_workbook(download(page, "Download workbook", tmp_path), True)["Summary"]["A2"].value == answer
+    page.goto(download(page, "Download report", tmp_path).as_uri())
+    arrive(page, "Self-test")
+    assert page.locator("h1").inner_text() == answer
+    assert page.locator(".chart:has(svg)").count() == page.locator(".chart").count() > 0
+
+
+def test_faulty_files_are_mended_planned_pinned_and_downloaded(page, tmp_path):
+    page.evaluate(DROP, {"parts.csv": PARTS, "demand.csv": DEMAND.replace("NA,5", "NA,often")})
+    arrive(page, "2 faults")
+    assert page.locator(".at-fault").inner_text().split() == ["5", "NA", "often"]
+    page.get_by_label("Which column holds price?").select_option("Worth")
+    press(page, "Use this column")
+    arrive(page, "1 fault ")
+    (tmp_path / "demand.csv").write_text(DEMAND)
+    page.get_by_label("Choose files").set_input_files(tmp_path / "demand.csv")
+    arrive(page, "Ready to plan")
+
+    follow(page, "Promises and settings")
+    arrive(page, "Promises and settings")
+    press(page, "Add a promise")
+    page.keyboard.type(PROMISE)
+    page.get_by_label("Served, %").fill("99.5")
+    page.get_by_label("Holding rate").fill("0.5")
+    press(page, "Save and plan")
+    arrive(page, "The promise is kept")
+    assert re.search(rf"{re.escape(PROMISE)}\s.*99\.50%", page.locator("main").inner_text(), re.DOTALL)
+
+    follow(page, "Levels")
+    assert sorted(column(page, 1)) == sorted(NAMES)
+    follow(page, "<b>seal</b>")
+    page.get_by_label("Pin at main").fill("12")
+    page.locator("#live .answer").wait_for(timeout=A_RUN)
+    assert "<b>seal</b>" in page.locator("#live .answer").inner_text()
+    press(page, "Pin and plan again")
+    arrive(page, "House rules")
+    book = openpyxl.load_workbook(download(page, "Download workbook", tmp_path))
+    assert ("<b>seal</b>", "main", 12) in [row[:3] for row in book["Levels"].values]
+    assert ("holding_rate", "0.5") in [row[:2] for row in book["Settings"].values]
+
+    follow(page, "All runs")
+    arrive(page, "Runs")
+    press(page, "Compare")
+    arrive(page, "Plan 2 costs .* more than Plan 1")
+    assert "<b>seal</b>" in column(page, 1)
+
+
+def test_studies_run_and_one_is_cancelled(page, served):
+    demand = [{"part": NAMES[0], "customer": customer, "orders_per_year": 9} for customer in ("<b>Kiel</b>", "007")]
+    studies = f"{served.address}/cases/{new_case(served.client, demand=demand)}/studies"
+    page.goto(studies)
+    arrive(page, "Studies")
+    page.get_by_label("Points").fill("50")
+    press(page, "Run the curve")
+    press(page, "Cancel")
+    arrive(page, "Curve 1 was cancelled")
+    for study in ("curve", "what-if", "design"):
+        page.goto(studies)
+        page.get_by_label("Points").fill("3")
+        press(page, f"Run the {study}")
+        page.locator(".chart svg, .faults").first.wait_for(timeout=A_RUN)
+        assert page.locator(".faults").all_inner_texts() == []
+        arrive(page, ".")
+
+
+def test_the_report_works_offline_and_draws_names_as_text(browser, tmp_path):
+    sparewise.write(named_plan(), tmp_path)
+    report = tmp_path / "report.html"
+    with watched_page(browser, report.as_uri()) as page:
+        page.context.set_offline(True)
+        page.goto(report.as_uri())
+        page.locator(".chart svg").last.wait_for(state="attached")
+        assert {"<b>Kiel</b>", "007", NORTH} <= set(page.locator("svg text").all_text_contents())
+    assert report.stat().st_size < 10_000_000
