@@ -19,16 +19,17 @@ def order_lines(history: pd.DataFrame, span: Span) -> pd.DataFrame:
 
     A return comes off the part's latest earlier lines: its own customer's first, and then anyone's.
     """
-    lines = history[span.holds(history.date) & ~history.planned]
+    rows, quantity = np.flatnonzero(span.holds(history.date) & ~history.planned), history.quantity.to_numpy(float)
     # A day's returns come last, so that they find their line whichever way the file is sorted.
-    lines = lines.take(np.lexsort((lines.quantity < 0, lines.date)))
-    quantity = lines.quantity.to_numpy(float, copy=True)
+    rows = rows[np.lexsort((quantity[rows] < 0, history.date.to_numpy()[rows]))]
+    quantity = quantity[rows]
     if (quantity < 0).any():
-        concerned = np.flatnonzero(positions(lines.part, lines.part[quantity < 0].unique()) >= 0)
-        for keys in (["part", "customer"], ["part"]):
-            groups = lines[keys].take(concerned).groupby(keys, sort=False).ngroup().to_numpy()
-            quantity[concerned] = _netted(quantity[concerned], groups)
-    return lines.assign(quantity=np.ceil(quantity - _DUST))[quantity > _DUST].reset_index(drop=True)
+        part, customer = (pd.factorize(history[name])[0][rows] for name in ("part", "customer"))
+        for groups in (part * (customer.max() + 1) + customer, part):
+            concerned = pd.Series(groups).isin(groups[quantity < -_DUST]).to_numpy()
+            quantity[concerned] = _netted(quantity[concerned], groups[concerned])
+    kept = quantity > _DUST
+    return history.take(rows[kept]).reset_index(drop=True).assign(quantity=np.ceil(quantity[kept] - _DUST))
 
 
 def coded(case: Case, lines: pd.DataFrame) -> pd.DataFrame:

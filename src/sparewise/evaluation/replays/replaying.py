@@ -12,18 +12,16 @@ from sparewise.case.faults import counted, refusal
 from sparewise.demand import with_estimates
 from sparewise.demand.lines import coded, order_lines
 from sparewise.demand.span import Span, history_span
-from sparewise.evaluation import measuring
 from sparewise.evaluation.kernels.compiling import Array
-from sparewise.evaluation.kernels.records import HOLDING, IN_TIME
+from sparewise.evaluation.kernels.records import IN_TIME
 from sparewise.evaluation.model import Model, build_model
 from sparewise.evaluation.promises import with_promise
 from sparewise.evaluation.ragged import sums
-from sparewise.evaluation.replays.costs import line_costs
+from sparewise.evaluation.replays.costs import holding_cost, line_costs
 from sparewise.evaluation.replays.misses import misses_table
 from sparewise.evaluation.replays.running import Outcome, run_lines
 from sparewise.evaluation.replays.scoring import Scorer
 from sparewise.evaluation.results import Shown, service_table
-from sparewise.evaluation.warming import compile_evaluators
 from sparewise.evaluation.workers import Progress, start_workers
 
 _KIND = ["target", "within_hours", "measure", "count"]
@@ -47,7 +45,7 @@ class Replay(Shown):
     months: pd.DataFrame = field(repr=False)
     misses: pd.DataFrame = field(repr=False)
     costs: dict[str, float]
-    """Per year. Holding is the model's for these levels; the rest is what the lines caused."""
+    """Per year, by kind."""
     investment: float
     warnings: tuple[str, ...] = field(repr=False)
 
@@ -85,9 +83,8 @@ def replay(
         promised, told = with_promise(case, fill_rate, within_hours)
         model = build_model(with_estimates(promised)[0])
         stock, lines = model.stock_array(table), coded(model.case, lines)
-        compile_evaluators(model.families, workers)
         whole = run_lines(model, stock, lines, seed, workers)
-        holding = float(measuring.compute(model.families, stock, workers).costs[:, HOLDING].sum())
+        holding = holding_cost(model, stock, workers)
     first = int((lines.date < span.first).sum())
     lines, outcome = lines[first:], Outcome(whole.wait[first:], whole.warehouse[first:], whole.served_by[first:])
     prompt = model.families.arrays.customers["prompt_hours"][lines.customer]
