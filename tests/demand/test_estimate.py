@@ -155,6 +155,13 @@ def test_no_sizes_are_invented_and_an_outsize_line_stays_with_its_part(rng):
     assert any("400 pieces" in note and "planned column" in note for note in notes)
 
 
+@pytest.mark.parametrize(("bolts", "largest"), [(2, 2), (900, 3)])
+def test_a_gearbox_does_not_borrow_the_lot_size_of_washers(bolts, largest):
+    parts = {"part": ["washer", "bolt", "gearbox"], "price": [3, 2, 1200], "lead_time_days": 30}
+    history = {"date": "2022-05-05", "part": parts["part"], "quantity": [1200, bolts, 1]}
+    assert estimated(parts, history)[0].order_sizes.query("part == 'gearbox'").quantity.max() == largest
+
+
 def installed(rng, parts=60):
     table, truth = catalogue(rng, parts, mean_rate=0.5)
     base = truth.merge(pd.DataFrame({"customer": ["old", "big", "new"], "units": [10, 30, 20]}), how="cross")

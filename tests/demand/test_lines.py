@@ -39,8 +39,10 @@ def test_the_span_is_whole_periods(dates, span, period, periods):
     assert (str(found), found.period, len(found)) == (span, period, periods)
 
 
-def test_settings_set_the_span_and_a_stray_return_does_not_hide_the_period():
-    rows = [(f"2025-0{month}-01", "a", "x", 2) for month in range(1, 7)] + [("2025-03-12", "a", "x", -1)]
+def test_settings_set_the_span_and_stray_returns_do_not_hide_the_period():
+    rows = [(f"2025-0{month}-01", "a", "x", 2) for month in range(1, 7)] + [
+        ("2025-03-12", "a", "x", n) for n in (3, -4)
+    ]
     case = case_of(rows, history_from="2025-02-01", history_to="2025-12-31")
     span = history_span(case.history, case.settings)
     assert (str(span), span.period, len(span)) == ("2025-02-01 to 2025-12-31", "month", 11)

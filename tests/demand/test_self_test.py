@@ -57,9 +57,10 @@ def test_the_clean_case_plans_alike_and_changed_rates_leave_the_factor_alone():
     pd.testing.assert_frame_equal(plan.levels, again.levels)
     pd.testing.assert_frame_equal(plan.self_test, again.self_test)
     doubled = clean.replace(demand=clean.demand.assign(orders_per_year=2 * clean.demand.orders_per_year))
-    for changed in map(sparewise.plan, (doubled, case.replace(settings={"demand_factor": 2}))):
-        assert changed.service.miss_factor[0] == plan.service.miss_factor[0] > 1
-        assert changed.investment > 1.1 * plan.investment
+    changed = sparewise.plan(doubled.replace(settings={"demand_factor": 1.5}))
+    assert changed.service.miss_factor[0] == plan.service.miss_factor[0] > 1
+    assert changed.service.per_year[0] == pytest.approx(3 * plan.service.per_year[0])
+    assert changed.investment > 1.1 * plan.investment
 
 
 def test_many_figures_cost_few_trials_and_a_higher_one_never_allows_more_misses():

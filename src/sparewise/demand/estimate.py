@@ -119,8 +119,9 @@ def _pooled(case: Case, span: Span, lines: pd.DataFrame, wanted: Array, teaching
     begin, end = (customers.clock(orders[edge].to_numpy()) for edge in ("begin", "end"))
     # Each pair within a burst adds twice to the variance of a count.
     occasions = Occasions(part, begin, end, _grace(span), 1 / (1 + 2 * followers(part, orders.period.to_numpy(), span)))
-    price = _standardised(np.log(case.parts.price.where(case.parts.price > 0, median_price(case.parts)).to_numpy()))
-    rates = pooled_rates(occasions, *_traits(customers, price), np.flatnonzero(teaching))
+    price = case.parts.price.where(case.parts.price > 0, median_price(case.parts)).to_numpy()
+    dearness = _standardised(np.log(price))
+    rates = pooled_rates(occasions, *_traits(customers, dearness), np.flatnonzero(teaching))
     yearly = rates.mean / customers.exposure * _lines_per_occasion(lines, orders, len(wanted)) / span.years
     demand = _demand(case, pooled_shares(case, customers, np.flatnonzero(wanted)), yearly)
 
@@ -129,15 +130,16 @@ def _pooled(case: Case, span: Span, lines: pd.DataFrame, wanted: Array, teaching
     if following := followers(lines.part.to_numpy(), lines.period.to_numpy(), span):
         notes.append(f"Lines come in bursts, of about {1 + following:.1f} on average. Each rate_cv allows for that.")
     variance = rates.cv**2 + burst_variance(following, yearly, case.parts.lead_time_days.to_numpy())
-    return Estimates(_readable(demand), pooled_sizes(lines, price), np.sqrt(variance).clip(0, _MOST_CV).round(4), notes)
+    rate_cv = np.sqrt(variance).clip(0, _MOST_CV).round(4)
+    return Estimates(_readable(demand), pooled_sizes(lines, price, dearness), rate_cv, notes)
 
 
-def _traits(customers: Customers, price: Array) -> tuple[Array, Array]:
+def _traits(customers: Customers, dearness: Array) -> tuple[Array, Array]:
     """What a part's prior mean depends on, and what it is proportional to.
 
     Units are among both, since a part of which very many are installed tends to fail less often per unit.
     """
-    has_base, traits = customers.units > 0, [price, _standardised(price**2)]
+    has_base, traits = customers.units > 0, [dearness, _standardised(dearness**2)]
     units = np.log(np.where(has_base, customers.units, 1))
     if has_base.any():
         units = np.where(has_base, units - units[has_base].mean(), 0)

@@ -5,31 +5,18 @@ import pandas as pd
 
 from sparewise.case import Case
 from sparewise.case.cells import positions
+from sparewise.demand.returns import net_of_returns
 from sparewise.demand.span import Array, Span, history_span
 
 __all__ = ["Span", "coded", "history_span", "order_lines", "outsize"]
 
-_DUST = 1e-7
 OUTSIZE_OVER_USUAL, OUTSIZE_OVER_NEXT = 20, 5
 _LINES_TO_KNOW_THE_USUAL = 4
 
 
 def order_lines(history: pd.DataFrame, span: Span) -> pd.DataFrame:
-    """Unplanned lines within the span, in whole pieces, by date and within a date as listed.
-
-    A return comes off the part's latest earlier lines: its own customer's first, and then anyone's.
-    """
-    rows, quantity = np.flatnonzero(span.holds(history.date) & ~history.planned), history.quantity.to_numpy(float)
-    # A day's returns come last, so that they find their line whichever way the file is sorted.
-    rows = rows[np.lexsort((quantity[rows] < 0, history.date.to_numpy()[rows]))]
-    quantity = quantity[rows]
-    if (quantity < 0).any():
-        part, customer = (pd.factorize(history[name])[0][rows] for name in ("part", "customer"))
-        for groups in (part * (customer.max() + 1) + customer, part):
-            concerned = pd.Series(groups).isin(groups[quantity < -_DUST]).to_numpy()
-            quantity[concerned] = _netted(quantity[concerned], groups[concerned])
-    kept = quantity > _DUST
-    return history.take(rows[kept]).reset_index(drop=True).assign(quantity=np.ceil(quantity[kept] - _DUST))
+    """Unplanned lines within the span, by date, in whole pieces and with returns taken off."""
+    return net_of_returns(history, span.holds(history.date) & ~history.planned)
 
 
 def coded(case: Case, lines: pd.DataFrame) -> pd.DataFrame:
@@ -54,14 +41,3 @@ def outsize(lines: pd.DataFrame) -> Array:
     above_leap = leaps.groupby(lines.part.take(rows), sort=False).cummax()
     found[rows] = above_leap & (of_part.cumcount() >= _LINES_TO_KNOW_THE_USUAL - 1)
     return found
-
-
-def _netted(quantity: Array, groups: Array) -> Array:
-    """What is left of each line, and of each return that finds no earlier line in its group."""
-    return _unmatched(quantity[::-1], groups[::-1])[::-1] - _unmatched(-quantity, groups)
-
-
-def _unmatched(amounts: Array, groups: Array) -> Array:
-    """What is left of each positive amount once the negative ones before it are made good."""
-    record = pd.Series(amounts).groupby(groups).cumsum().clip(lower=0).groupby(groups).cummax()
-    return (record - record.groupby(groups).shift(fill_value=0)).to_numpy()

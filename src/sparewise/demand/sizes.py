@@ -28,22 +28,22 @@ _DIGITS = 6
 
 @dataclass(frozen=True)
 class Cells:
-    """`count` lines of `part` in each `band` of sizes, sorted by part. `lines` and `price` are per part."""
+    """`count` lines of `part` in each `band` of sizes, sorted by part. `lines` and `dearness` are per part."""
 
     part: Array
     band: Array
     count: Array
     lines: Array
-    price: Array
+    dearness: Array
 
 
 @dataclass(frozen=True)
 class Kinds:
-    """For each kind: its share of the parts, their mean price, its shares of the bands, and their `weight` in lines."""
+    """For each kind: its share of the parts, their `dearness`, its shares of the bands, and their `weight` in lines."""
 
     share: Array
-    price: Array
-    price_variance: float
+    dearness: Array
+    dearness_variance: float
     bands: Array
     weight: Array
 
@@ -58,8 +58,8 @@ def plain_sizes(lines: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def pooled_sizes(lines: pd.DataFrame, price: Array) -> pd.DataFrame:
-    """Sizes for all parts from coded `lines`. `price` is each part's log price, standardised."""
+def pooled_sizes(lines: pd.DataFrame, price: Array, dearness: Array) -> pd.DataFrame:
+    """Sizes for all parts from coded `lines`. `dearness` is each part's log `price`, standardised."""
     # An outsize line stays with its own part, and teaches the others nothing.
     is_odd, parts = outsize(lines), len(price)
     odd, lines = lines[is_odd], lines[~is_odd]
@@ -69,14 +69,14 @@ def pooled_sizes(lines: pd.DataFrame, price: Array) -> pd.DataFrame:
     cell = lines.part.to_numpy() * len(tops) + np.searchsorted(tops, lines.quantity)
     own = lines.quantity.groupby(cell).agg(["size", "max", "mean"])
     part, band = np.divmod(own.index.to_numpy(), len(tops))
-    cells = Cells(part, band, own["size"].to_numpy(), np.bincount(lines.part, minlength=parts), price)
+    cells = Cells(part, band, own["size"].to_numpy(), np.bincount(lines.part, minlength=parts), dearness)
     kinds = _fit(_of_parts(cells, sample_of(np.unique(part))), tops)
 
     belonging = _belonging(cells, kinds) / (kinds.weight + cells.lines[:, None])
     shares = (belonging * kinds.weight) @ kinds.bands
     shares[part, band] += belonging.sum(axis=1)[part] * cells.count
     _merge_rare(shares, part, band)
-    quantities = np.tile(tops, (parts, 1))
+    quantities = np.minimum(tops, _largest_borrowed(lines, price)[:, None])
     quantities[part, band] = np.where(cells.count < 5, own["max"], np.ceil(own["mean"]))
 
     total, (part, band) = cells.lines + np.bincount(odd.part, minlength=parts), np.nonzero(shares)
@@ -87,10 +87,21 @@ def pooled_sizes(lines: pd.DataFrame, price: Array) -> pd.DataFrame:
     return _rounded(pd.concat([rows, odd]).groupby(["part", "quantity"], as_index=False).share.sum())
 
 
+def _largest_borrowed(lines: pd.DataFrame, price: Array) -> Array:
+    """A part borrows no size that only one part ever reached, nor one that would make the dearest line on record.
+
+    A few parts teach too little for the kinds to keep one order of 1,200 washers from a gearbox.
+    """
+    own = np.zeros(len(price))
+    np.maximum.at(own, lines.part.to_numpy(), lines.quantity.to_numpy())
+    runner_up = np.sort(np.append(own, 1))[-2]
+    return np.maximum(own, np.clip(np.floor((own * price).max() / price + 1e-9), 1, max(runner_up, 1)))
+
+
 def _of_parts(cells: Cells, parts: Array) -> Cells:
     kept = np.isin(cells.part, parts)
     part = np.searchsorted(parts, cells.part[kept])
-    return Cells(part, cells.band[kept], cells.count[kept], cells.lines[parts], cells.price[parts])
+    return Cells(part, cells.band[kept], cells.count[kept], cells.lines[parts], cells.dearness[parts])
 
 
 def _fit(cells: Cells, tops: Array) -> Kinds:
@@ -109,9 +120,9 @@ def _fit(cells: Cells, tops: Array) -> Kinds:
         seen = np.array([np.bincount(cells.band, column, len(tops)) for column in (belonging[cells.part] * draws).T])
         bands = seen + 1e-9 + 2 * (seen / (seen.sum(axis=1, keepdims=True) + 1e-9)) @ blur
         members = belonging.sum(axis=0) + 1
-        price = cells.price @ belonging / members
-        variance = ((belonging * (cells.price[:, None] - price) ** 2).sum() + 10) / (parts + 10)
-        kinds = Kinds(members / members.sum(), price, variance, bands / bands.sum(axis=1, keepdims=True), weight)
+        dearness = cells.dearness @ belonging / members
+        variance = ((belonging * (cells.dearness[:, None] - dearness) ** 2).sum() + 10) / (parts + 10)
+        kinds = Kinds(members / members.sum(), dearness, variance, bands / bands.sum(axis=1, keepdims=True), weight)
         belonging, pseudo = _belonging(cells, kinds), (kinds.bands.T * weight)[cells.band]
         draws = np.ones_like(pseudo)
         repeated = cells.count > 1
@@ -123,8 +134,8 @@ def _fit(cells: Cells, tops: Array) -> Kinds:
         weight = np.clip(weight * ((found + _FIRST_WEIGHT) / (expected.sum(axis=0) + weight)) ** 2, 0.05, 500)
     return Kinds(
         np.append(kinds.share, _LONERS),
-        np.append(kinds.price, 0),
-        kinds.price_variance,
+        np.append(kinds.dearness, 0),
+        kinds.dearness_variance,
         np.vstack([kinds.bands, kinds.share @ kinds.bands]),
         np.append(kinds.weight, 0.5),
     )
@@ -144,7 +155,7 @@ def _belonging(cells: Cells, kinds: Kinds) -> Array:
     rising = special.gammaln(pseudo[:, band] + count) - special.gammaln(pseudo[:, band])
     fit = np.array([np.bincount(cells.part, row[which], len(cells.lines)) for row in rising]).T
     fit = fit - special.gammaln(kinds.weight + cells.lines[:, None]) + special.gammaln(kinds.weight)
-    fit += np.log(kinds.share) - (cells.price[:, None] - kinds.price) ** 2 / (2 * kinds.price_variance)
+    fit += np.log(kinds.share) - (cells.dearness[:, None] - kinds.dearness) ** 2 / (2 * kinds.dearness_variance)
     return special.softmax(fit, axis=1)
 
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from sparewise.case import Settings
 from sparewise.case.faults import refusal
+from sparewise.demand.returns import net_of_returns
 
 Array = NDArray[Any]
 
@@ -71,8 +72,11 @@ def history_span(history: pd.DataFrame, settings: Settings | None = None) -> Spa
     last = pd.Timestamp(settings.history_to or dates.max())
     if first > last:
         raise refusal("the history has no day between history_from and history_to", "Correct them", "settings")
-    # Returns and planned lines may be booked on any day, also where the demand is kept as totals.
-    ordered = dates[dates.between(first, last) & (history.quantity > 0) & ~history.planned]
+    # Returns, what they undo and planned lines may be booked on any day, also where the demand is kept as totals.
+    counts = dates.between(first, last) & ~history.planned
+    ordered = dates[counts & (history.quantity > 0)]
+    if 2 * ordered.nunique() <= (last - first).days:
+        ordered = net_of_returns(history, counts).date.dt.normalize()
     edges, period = _periods(pd.DatetimeIndex(ordered.unique()).sort_values(), len(ordered), first, last)
     start = first if settings.history_from else edges[edges <= first][-1]
     end = last + DAY if settings.history_to else edges[edges > last][0]

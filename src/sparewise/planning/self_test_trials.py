@@ -44,7 +44,7 @@ class Trials:
         self.scorer, self.first_later = Scorer(model, later), len(lines) - len(later)
         # A family is a cluster, but where there are few, stretches of time within one must serve.
         family = model.families.part_family[model.place[later.part]]
-        self.stretches = min(-(-_CLUSTERS // len(np.unique(family))), _MOST_STRETCHES)
+        self.stretches = min(-(-_CLUSTERS // max(len(np.unique(family)), 1)), _MOST_STRETCHES)
         self.cluster = family * self.stretches + np.arange(len(later)) * self.stretches // len(later)
 
     def run(self, required: Array, ease: float) -> Trial:

@@ -9,7 +9,7 @@ import typer
 
 import sparewise
 from sparewise.cli import summary
-from sparewise.cli.common import DEFAULT_OUT, CasePath, Column, Out, Seed, Set, Threads, app, load_case, working
+from sparewise.cli.common import DEFAULT_OUT, CasePath, Column, Out, Seed, Set, Threads, app, load_case, pairs, working
 
 _MOST_RECORDED = 8
 
@@ -31,11 +31,11 @@ def replay(
 ) -> None:
     """Run real order lines against given levels."""
     with working() as progress:
-        loaded = load_case(case, settings, column)
+        loaded, headers = load_case(case, settings, column), pairs("--column", column)
         result = sparewise.replay(
             loaded,
-            sparewise.read_table(levels, "stock", loaded) if levels else None,
-            sparewise.read_table(history, "history", loaded) if history else None,
+            sparewise.read_table(levels, "stock", loaded, columns=headers) if levels else None,
+            sparewise.read_table(history, "history", loaded, columns=headers) if history else None,
             fill_rate=fill_rate,
             within_hours=within_hours,
             seed=seed,
