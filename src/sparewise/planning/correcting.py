@@ -29,11 +29,18 @@ _ERROR = 0.18
 
 
 class Depth(Enum):
-    """A `ROUGH` proposal need not meet its aims exactly. One that only `ADJUSTS` changes as little as it can."""
+    """A `ROUGH` proposal need not meet its aims exactly. One that only `ADJUSTS` changes as little as it can, and
+    one that only `REPAIRS` does not even take what could be saved.
+    """
 
     ROUGH = auto()
     FULL = auto()
     ADJUSTS = auto()
+    REPAIRS = auto()
+
+    @property
+    def is_anew(self) -> bool:
+        return self in (Depth.ROUGH, Depth.FULL)
 
 
 class Method(Protocol):
@@ -64,7 +71,7 @@ class Corrector:
     """`ratio` is each promise's true usage over its approximate usage, as last seen.
 
     Aims lie a `margin` below what is allowed where the noise calls for that. A simulated figure may pass its aim by a
-    `leeway`, at most a tenth of its slack, so that the error of a small change does not call for another round.
+    `leeway`, at most a quarter of its slack, so that the error of a small change does not call for another round.
     """
 
     def __init__(self, fleet: Fleet, method: Method, verifier: Verifier) -> None:
@@ -96,12 +103,13 @@ class Corrector:
             if precise and not passed.any() and (best is None or now.cost < best.cost):
                 best = now
                 self.fleet.everyone(steps.keep)
-            anew, late = anew + (depth is not Depth.ADJUSTS), late + (depth is Depth.ADJUSTS)
+            anew, late = anew + depth.is_anew, late + (not depth.is_anew)
             failures += passed * (late > 0)
             earlier, aims = aims, self._next_aims(goals, now, aims, passed, failures if late else None)
             worth = float(self.method.prices @ np.abs(aims - earlier)) / (abs(now.cost) + 1e-300)
-            # Without prices to go by, any aim that is eased for a family of its own may be worth a full round.
-            if (((self.method.prices == 0) & (aims > 1.01 * earlier)) & (response.usage > 0.5 * earlier)).any():
+            # Where there are no prices to go by, any aim that is eased may be worth a full round.
+            unpriced = self.is_local | (not self.method.prices.any())
+            if (unpriced & (aims > 1.01 * earlier) & (response.usage > 0.5 * earlier)).any():
                 worth = max(worth, _NEAR)
             if best is not None and (late or worth < _SETTLED or (anew >= _MOST_ANEW and worth >= _NEAR)):
                 break
@@ -110,6 +118,8 @@ class Corrector:
             if depth is Depth.ROUGH:
                 again = worth > _FAR and anew < _MOST_ANEW - 1 and not self.fleet.has_followers
                 depth = Depth.ROUGH if again else Depth.FULL
+            elif late:
+                depth = Depth.REPAIRS
             elif worth < _NEAR or anew >= _MOST_ANEW:
                 depth = Depth.ADJUSTS
         if best is None:
@@ -132,8 +142,9 @@ class Corrector:
             if effort < 1 or not unclear.any() or self.verifier.is_stretched:
                 break
         error = np.sqrt(totals.variance * effort)
-        self.margin = np.maximum(np.where(self.is_local, 3.3, 2.8) * error - 0.75 * goals.slack, 0)
-        self.leeway = np.where(self.is_local | (error == 0), 0, np.minimum(0.1 * goals.slack, 0.01 * goals.allowed))
+        leeway = np.minimum(np.clip(1.5 * error, 0.1 * goals.slack, 0.25 * goals.slack), 0.02 * goals.allowed)
+        self.leeway = np.where(self.is_local | (error == 0), 0, leeway)
+        self.margin = np.maximum(np.where(self.is_local, 3.3, 2.8) * error + self.leeway - 0.85 * goals.slack, 0)
         return Round(response, totals, totals.usage - goals.floor)
 
     def passed(self, goals: Goals, now: Round) -> Array:

@@ -23,7 +23,7 @@ class Greedy:
     def propose(self, aims: Array, depth: Depth) -> Response:
         """Runs the whole algorithm anew; to adjust, it goes on adding to the present levels."""
         fleet, promises = self.fleet, self.fleet.model.promises.iloc[self.fleet.core.promises]
-        if depth is not Depth.ADJUSTS:
+        if depth.is_anew:
             fleet.core = steps.with_stock(fleet.core, self.cheapest, fleet.workers)
         goals = np.zeros(len(promises), GOAL)
         goals["of_one_part"] = promises.is_local

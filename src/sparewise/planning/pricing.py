@@ -39,9 +39,11 @@ class Pricing:
 
     def propose(self, aims: Array, depth: Depth) -> Response:
         fleet, limits = self.fleet, np.where(self.is_local, aims, np.inf)
-        if depth is Depth.ADJUSTS:
+        if not depth.is_anew:
             self.followers = fleet.joint_response(fleet.followers(steps.mend, self.prices, limits), 1)
-        if depth is not Depth.ADJUSTS or not (self._absorb(aims) if fleet.has_followers else self._adjust(aims)):
+        if depth.is_anew or not (
+            self._absorb(aims) if fleet.has_followers else self._adjust(aims, depth is Depth.ADJUSTS)
+        ):
             relaxed = self._find_prices(aims, depth is Depth.ROUGH)
             if depth is Depth.ROUGH and not (fleet.core.guided.exact.all() and self.followers.exact):
                 self._take(relaxed.programme.rounded(relaxed.shares))
@@ -176,7 +178,7 @@ class Pricing:
             columns.add(others, figures.cost, figures.usage - tried.arrays.slots["floor"])
         return chosen
 
-    def _adjust(self, aims: Array) -> bool:
+    def _adjust(self, aims: Array, trim: bool) -> bool:
         fleet, prices, limits = self.fleet, self.prices[self.own], np.where(self.is_local, aims, np.inf)[self.own]
         fleet.core = steps.mend(fleet.core, fleet.workers, prices, limits)[0]
         found = steps.search(fleet.core, prices, limits, fleet.workers, alternatives=2 * self.alternatives, move=False)[
@@ -186,7 +188,7 @@ class Pricing:
         problem = self._problem(
             aims, self._left(aims), np.ones(len(chosen)), 3 * np.maximum(prices, self.first_prices[self.own])
         )
-        chosen = rounding.adjust(problem, chosen, prices)
+        chosen = rounding.adjust(problem, chosen, prices, trim)
         self._take(chosen)
         return rounding.keeps(problem, chosen)
 

@@ -24,16 +24,16 @@ def keeps(problem: Problem, chosen: Array) -> bool:
     return bool((problem.usage(chosen) <= problem.allowed + 1e-11 * np.abs(problem.allowed)).all())
 
 
-def adjust(problem: Problem, chosen: Array, prices: Array) -> Array:
-    """Changes as little as it can: repairs the promises that are passed, then trims what none of them needs."""
+def adjust(problem: Problem, chosen: Array, prices: Array, trim: bool = True) -> Array:
+    """Changes as little as it can: repairs the promises that are passed, and may `trim` what none of them needs."""
     columns, chosen = problem.columns, chosen.copy()
     barred = np.isinf(problem.cost[chosen])
     chosen[barred] = columns.best(problem.values(prices))[barred]
     scale = np.where(np.isfinite(problem.allowed), prices + 0.02 * problem.ceiling, 0)
     near = np.union1d(problem.nearest(prices, chosen, _NEAR), chosen)
-    _Adjuster(problem, chosen, near, scale).run()
+    _Adjuster(problem, chosen, near, scale).run(trim)
     if not keeps(problem, chosen) and len(near) < np.isfinite(problem.cost).sum():
-        _Adjuster(problem, chosen, np.flatnonzero(np.isfinite(problem.cost)), scale).run()
+        _Adjuster(problem, chosen, np.flatnonzero(np.isfinite(problem.cost)), scale).run(trim)
     return chosen
 
 
@@ -54,38 +54,41 @@ class _Adjuster:
         self.most_repairs = _REPAIR_WORK // (len(entries) + 10_000) + 1
         self.over = np.maximum(problem.usage(chosen) - problem.allowed, -1e300)
 
-    def run(self) -> None:
+    def run(self, trim: bool) -> None:
         for _ in range(self.most_repairs):
             if not ((self.over > 0).any() and self._repair()):
                 break
-        while self._trim():
+        while trim and self._trim():
             pass
 
     def _changes(self) -> tuple[Array, Array, Array]:
-        """For each column: the extra cost, the change in what is passed, and the change in all priced usage."""
+        """Each column's extra cost; and for each entry the change in usage, and in what is passed, at its scale."""
         change, over = self.usage - self.current[self.slot], self.over[self.promise]
         passed = (np.maximum(over + change, 0) - np.maximum(over, 0)) * self.scale[self.promise]
-        extra = self.problem.cost[self.near] - self.problem.cost[self.chosen[self.family]]
-        return (
-            extra,
-            sums(self.owner, passed, len(extra)),
-            sums(self.owner, change * self.scale[self.promise], len(extra)),
-        )
+        return self.problem.cost[self.near] - self.problem.cost[self.chosen[self.family]], change, passed
 
     def _repair(self) -> bool:
-        extra, passed, _ = self._changes()
-        helping = np.flatnonzero(passed < -1e-12 * float(np.maximum(self.over, 0) @ self.scale))
-        helping = helping[np.argsort(extra[helping] / -passed[helping], kind="stable")]
-        # Those nearly as good as the best can be taken together, if each still gains what it did by itself.
-        ratios = extra[helping] / -passed[helping]
-        for place in helping[ratios <= ratios[:1] + 0.1 * np.abs(ratios[:1])][:100]:
+        extra, _, entries = self._changes()
+        passed = sums(self.owner, entries, len(extra))
+        ratios = np.where(
+            passed < -1e-12 * float(np.maximum(self.over, 0) @ self.scale), extra / np.maximum(-passed, 1e-150), np.inf
+        )
+        # A column is taken if it is nearly the best for each promise that it helps, and still gains as it did alone.
+        helps = np.flatnonzero((entries < 0.2 * passed[self.owner]) & np.isfinite(ratios[self.owner]))
+        best, rival = np.full(len(self.over), np.inf), ratios.copy()
+        np.minimum.at(best, self.promise[helps], ratios[self.owner[helps]])
+        np.minimum.at(rival, self.owner[helps], best[self.promise[helps]])
+        helping = np.flatnonzero(np.isfinite(ratios))
+        helping = helping[ratios[helping] <= rival[helping] + 0.1 * np.abs(rival[helping])]
+        for place in helping[np.argsort(ratios[helping], kind="stable")][:300]:
             if self._passed(place) <= 0.999 * passed[place]:
                 self._take(place)
         return len(helping) > 0
 
     def _trim(self) -> bool:
-        extra, passed, used = self._changes()
-        saving, took = np.flatnonzero((extra < -1e-9) & (passed <= 0)), False
+        extra, change, passed = self._changes()
+        used = sums(self.owner, change * self.scale[self.promise], len(extra))
+        saving, took = np.flatnonzero((extra < -1e-9) & (sums(self.owner, passed > 0, len(extra)) == 0)), False
         for place in saving[np.argsort(used[saving] / -extra[saving], kind="stable")]:
             cheaper = self.problem.cost[self.near[place]] < self.problem.cost[self.chosen[self.family[place]]]
             if cheaper and self._passed(place, each=True) <= 0:
