@@ -88,4 +88,5 @@ def _ods(sheets, content):
 
     with pd.ExcelWriter(content, engine="odf") as book:
         for name, rows in sheets.items():
-            pd.DataFrame(rows, dtype=object).to_excel(book, sheet_name=name, header=False, index=False)
+            even = [row + [None] * (max(map(len, rows)) - len(row)) for row in rows]
+            pd.DataFrame(even, dtype=object).to_excel(book, sheet_name=name, header=False, index=False)

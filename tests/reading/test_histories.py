@@ -103,6 +103,13 @@ def test_one_sheet_with_rates(tmp_path):
     assert warned(case, "each is planned as a line")
 
 
+def test_stock_beside_the_parts_is_left_where_it_names_no_warehouse(tmp_path):
+    parts = "part,price,lead_time_days,On hand\nA,1,1,5\nB,1,1,5\n"
+    case = read(tmp_path, parts=parts, demand="part,plant,orders_per_year\nA,N,1\nB,S,1\n")
+    assert case.stock.empty
+    assert warned(case, "not used: 'On hand'")
+
+
 def test_one_sheet_with_lines(tmp_path):
     text = "date,part,qty,price,lead_time_days\n2025-01-01,A,1,5,9\n2025-01-02,A,2,5,9\n"
     assert (len((case := whole_case(tmp_path, text)).parts), len(case.history)) == (1, 2)

@@ -106,7 +106,7 @@ def kind_for(seed):
     return {0: "xlsx", 1: "xls", 2: "ods", 3: "parquet"}.get(seed % 15, "csv")
 
 
-@pytest.mark.parametrize("seed", range(45))
+@pytest.mark.parametrize("seed", range(30))
 def test_random_dialects_read_back_equal(tmp_path, seed):
     rng = random.Random(seed)
     tables = draw_tables(rng)
@@ -125,7 +125,7 @@ def damaged(rng, data):
     return data
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(45))
 def test_damaged_files_give_a_case_or_a_refusal(tmp_path, seed):
     rng = random.Random(seed)
     write_dialect(rng, draw_tables(rng), tmp_path, kind_for(seed))

@@ -1,5 +1,6 @@
 """One table's cells to their declared types, with a fault for each cell that does not fit."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -8,14 +9,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sparewise.case.faults import Findings, nearest, refusal, some
-from sparewise.case.schema import FIRST_YEAR, LAST_YEAR, Column, Table
+from sparewise.case.schema import FIRST_YEAR, LAST_YEAR, TABLES, Column, Table
 from sparewise.case.settings import NO, YES
 
 
 def typed(table: Table, frame: pd.DataFrame | None, findings: Findings) -> pd.DataFrame:
     """`frame` with exactly the table's columns, in their types and with their defaults. The index keeps the rows."""
     if frame is None:
-        return pd.DataFrame({column.name: _absent(column, pd.RangeIndex(0)) for column in table.columns})
+        return _without_rows(table.name).copy(deep=False)
     check_size(table, len(frame), findings.file(table.name))
     if any(name in table.names and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index()
@@ -68,6 +69,11 @@ def _checked_headers(table: Table, frame: pd.DataFrame, findings: Findings) -> p
     if unused:
         findings.warn(f"{findings.file(table.name)}: columns not used: {some(unused, 20)}.")
     return frame
+
+
+@cache
+def _without_rows(table: str) -> pd.DataFrame:
+    return pd.DataFrame({column.name: _absent(column, pd.RangeIndex(0)) for column in TABLES[table].columns})
 
 
 def _absent(column: Column, index: pd.Index) -> pd.Series:

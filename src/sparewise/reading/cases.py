@@ -30,7 +30,7 @@ def read_case(
     table, `{"parts.price": ...}` for one, and "" for none. What was assumed is in the case's `warnings`.
     """
     findings = Findings()
-    tables = _read_tables(Path(path), settings, Choices(columns), findings)
+    tables = frames_of(*_read_sheets(Path(path), settings, Choices(columns), findings))
     span = tables["history"].attrs.pop("span", None) if "history" in tables else None
     implied = dict(zip(("history_from", "history_to"), span, strict=True)) if span else None
     return case_from_files(tables, [implied, tables.pop("settings", None), settings], findings)
@@ -59,9 +59,9 @@ def read_table(
     return checked
 
 
-def _read_tables(
+def _read_sheets(
     path: Path, settings: Mapping[str, object] | None, choices: Choices, findings: Findings
-) -> dict[str, pd.DataFrame]:
+) -> tuple[list[Sheet], Settings]:
     with files_in(path) as files:
         first = reading_options(None, settings)
         found = Finder(choices, first.encoding, findings).tables(files)
@@ -75,7 +75,7 @@ def _read_tables(
         raise refusal("no table of a case was found", fix, str(path))
     sheets = _cut_all(found, choices, options, findings)
     _check_choices([header for layouts in found for header in layouts[0].headers], choices, findings)
-    return frames_of(sheets, options)
+    return sheets, options
 
 
 def _cut_all(found: list[list[Layout]], choices: Choices, options: Settings, findings: Findings) -> list[Sheet]:

@@ -78,10 +78,12 @@ def _suspects(body: Body) -> Array:
         if column and column.required:
             suspect |= cells.empty
         if position == 0 or (column and _is_label(column)):
-            codes, distinct = cells.coded
             header = body.headers[position].replace("\\E", "")
-            odd = matches(distinct, rf"{_RULE}|[-=:]+|{_TOTAL}|{_NAMED_TOTAL}|{_NOTE}|\Q{header}\E")
-            suspect |= odd[codes] & ~cells.empty
+            pattern = rf"{_RULE}|[-=:]+|{_TOTAL}|{_NAMED_TOTAL}|{_NOTE}|\Q{header}\E"
+            # Names repeat, and their codes are needed later anyway. Dates with a time hardly repeat.
+            is_name = column and column.kind == "text"
+            odd = matches(cells.coded[1], pattern)[cells.coded[0]] if is_name else matches(cells.text, pattern)
+            suspect |= odd & ~cells.empty
     # A closing remark may say anything.
     suspect[-20:] |= np.sum([~cells.empty[-20:] for cells in body.cells], axis=0) == 1
     if not any(column.required for column in body.columns.values()):

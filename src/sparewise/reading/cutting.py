@@ -47,12 +47,13 @@ def cut(
     used = set(periods.at if periods else own.periods if own.is_wide else ())
     used = used.union(*(layout.matches.positions for layout in layouts))
     unused = [headers[n] for n in present if n not in used]
-    sheets = []
+    # The sheets must not keep the whole grid in memory.
+    sheets, emptied = [], replace(grid, columns=[], widths=None)
     for layout in layouts:
         found = layout.matches.found
         sources = {name: Source(headers[m.position], m.unit, cells[m.position]) for name, m in found.items()}
         shown = {name: source.header for name, source in sources.items()}
-        sheet = Sheet(layout.table, grid, rows, sources, findings, borrowed=layout is not own)
+        sheet = Sheet(layout.table, emptied, rows, sources, findings, borrowed=layout is not own)
         if layout is own and periods:
             sheet.periods = periods
             sheet.amounts = [Source(headers[n], "", cells[n]) for n in periods.at]

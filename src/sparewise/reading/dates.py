@@ -7,14 +7,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sparewise.reading.days import Period, fitting_orders, readings
+from sparewise.reading.days import SERIAL_ZERO, Period, fitting_orders, readings
 from sparewise.reading.grids import Array, Cells, Texts, as_numpy, coded, converted, matches
 from sparewise.reading.sheets import Sheet
 
 ORDER_NAMES = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
-SERIAL = r"[2-7]\d{4}(?:[.,]\d+)?"
+_SERIAL = r"[2-7]\d{4}(?:[.,]\d+)?"
 """A spreadsheet's count of days, for the years 1954 to 2119."""
-SERIAL_ZERO = date(1899, 12, 30)
 
 _NO_DATE = np.datetime64("NaT", "s")
 _MOST_DAYS = 200_000
@@ -27,23 +26,21 @@ def read_dates(sheet: Sheet, column: str, cells: Cells, preferred: str) -> Array
     """NaT where a cell is empty, or at fault. `preferred` is the setting `date_order`."""
     if (moments := converted(cells.text, pa.timestamp("s"))) is not None:
         return moments
-    codes, distinct = cells.coded
-    serial = matches(distinct, SERIAL)
+    day_texts, seconds = _split_time(cells.text)
+    codes, distinct = coded(day_texts)
+    serial = matches(distinct, _SERIAL)
     moments = np.full(len(distinct), _NO_DATE)
     if serial.any():
         days = as_numpy(pc.replace_substring(distinct.filter(serial), ",", ".").cast(pa.float64()))
         moments[serial] = np.datetime64(SERIAL_ZERO) + np.round(days * 86400).astype("timedelta64[s]")
         example = f"{distinct.filter(serial)[0]} is {moments[serial][0].astype('datetime64[D]')}"
         sheet.note(f"Dates were read as a spreadsheet's day numbers: {example}.")
-    day_texts, seconds = _split_time(distinct.filter(~serial))
-    day_codes, day_texts = coded(day_texts)
-    written = day_texts[:_MOST_DAYS].to_pylist()
+    places = np.flatnonzero(~serial)[:_MOST_DAYS]
+    written = distinct.take(places).to_pylist()
     options = [readings(text) for text in written]
     order = _order(sheet, column, written, options, preferred)
-    found = np.full(len(day_texts), _NO_DATE)
-    found[: len(options)] = [_first_day(option.get("") or option.get(order)) for option in options]
-    moments[~serial] = found[day_codes] + seconds
-    moments = moments[codes]
+    moments[places] = [_first_day(option.get("") or option.get(order)) for option in options]
+    moments = moments[codes] + seconds
     fix = "Write it like 2025-12-31" + (f", or as {ORDER_NAMES[order]} like the others" if order else "")
     sheet.report(column, cells, np.isnat(moments) & ~cells.empty, "is not a usable date", fix)
     if order in ("dmy", "mdy"):
@@ -57,10 +54,17 @@ def _first_day(period: Period | None) -> date | None:
 
 
 def _split_time(text: Texts) -> tuple[Texts, Array]:
+    """Each cell's day, and its time in seconds. Both repeat far more than the two together."""
     if not pc.any(pc.match_substring(text, ":")).as_py():
         return text, np.zeros(len(text), "timedelta64[s]")
-    day, time, rest = pc.extract_regex(text, _WITH_TIME).flatten()
-    codes, times = coded(pc.binary_join_element_wise(time, rest, pa.scalar("", text.type)).fill_null("0:00"))
+    halves = pc.split_pattern(text, " ", max_splits=1)
+    even = pc.min(pc.list_value_length(halves)).as_py() == 2
+    if even:
+        day, (codes, times) = pc.list_element(halves, 0), coded(pc.list_element(halves, 1))
+    # Splitting at the first space is several times quicker, and right for most exports.
+    if not (even and matches(times, r"\d\d?:\d\d(:\d\d)?( [AP]M)?").all()):
+        day, time, rest = pc.extract_regex(text, _WITH_TIME).flatten()
+        codes, times = coded(pc.binary_join_element_wise(time, rest, pa.scalar("", text.type)).fill_null("0:00"))
     seconds = np.array([_seconds(time) for time in times.to_pylist()], "timedelta64[s]")
     return pc.coalesce(day, text), seconds[codes]
 

@@ -10,6 +10,8 @@ from typing import Literal
 from sparewise.case.schema import FIRST_YEAR, LAST_YEAR
 
 ORDERS = ("dmy", "mdy", "ymd")
+SERIAL_ZERO = date(1899, 12, 30)
+"""The day from which spreadsheets count."""
 Length = Literal["day", "week", "month", "quarter", "year"]
 
 _MONTH_NAMES = (

@@ -158,6 +158,8 @@ class Finder:
         if table == "stock":
             # Beside a part's price, "Qty" may be anything.
             matches.found = {name: m for name, m in matches.found.items() if m.rank < 3 or name in _SHARED}
+            if "warehouse" not in matches and any("warehouse" in found[0].matches for found in self._found.values()):
+                return
         if table != "parts" and "part" in own.matches.found:
             matches.found["part"] = own.matches.found["part"]
         telling = {"parts": {"price", "lead_time_days"}, "demand": {"orders_per_year"}}

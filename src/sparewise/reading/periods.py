@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import lru_cache
 from itertools import pairwise
+from statistics import mode
 
 from sparewise.reading.days import (
+    SERIAL_ZERO,
     Length,
     Period,
     fitting_orders,
@@ -52,11 +54,14 @@ def find_periods(headers: Mapping[int, str], above: Sequence[str], date_order: s
         periods = _in_one_order(dated, headers, date_order)
     else:
         periods = _counted_periods(headers, above, notes)
+    if not periods:
+        raise UnclearPeriods("the headers of the periods are not clear", "Write them like 2024-03 or 2024-W07")
     # Sums per quarter or year often stand between the months.
-    lengths = [period.length for period in periods.values()]
-    periods = {place: period for place, period in periods.items() if period.length == max(lengths, key=lengths.count)}
+    usual = mode(period.length for period in periods.values())
+    periods = {place: period for place, period in periods.items() if period.length == usual}
     if len(set(periods.values())) < len(periods):
-        twice = next(place for place, period in periods.items() if list(periods.values()).count(period) > 1)
+        repeated = mode(periods.values())
+        twice = next(place for place, period in periods.items() if period == repeated)
         raise UnclearPeriods(f"two columns are for the period '{headers[twice]}'", "Remove or rename one of them")
     periods = _widened(periods)
     return Periods(periods, (*notes, *_gaps(sorted(periods.values()))))
@@ -67,7 +72,7 @@ def _readings(header: str) -> dict[str, Period]:
     if re.fullmatch(r"(19|20)\d\d", text):
         return {"": Period(date(int(text), 1, 1), "year")}
     if re.fullmatch(r"[3-5]\d{4}", text):
-        return {"": Period(date(1899, 12, 30) + timedelta(int(text)), "day")}
+        return {"": Period(SERIAL_ZERO + timedelta(int(text)), "day")}
     return readings(text)
 
 

@@ -21,7 +21,10 @@ class Source:
 
 @dataclass(eq=False)
 class Sheet:
-    """`rows` are the file's own row numbers. A history with a column per period has those in `amounts`."""
+    """`grid` says where it was found, and has no cells. `rows` are the file's own row numbers.
+
+    A history with a column per period has those in `amounts`.
+    """
 
     table: str
     grid: Grid
