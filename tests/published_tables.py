@@ -43,16 +43,21 @@ def echelon_case(rows, costs=None, **settings):
     )
 
 
+def echelon_networks(table):
+    """A two-echelon table with a row for each local, in groups that share their days of resupply."""
+    rows = table.reset_index(names="row")
+    if "local" not in rows:
+        rows = rows.merge(pd.DataFrame({"local": LOCALS}), how="cross")
+    return [alike for _, alike in rows.groupby(rows.groupby("case").resupply_days.transform("first"))]
+
+
 def echelon_shares(table, method, lead_times="exponential", lines=None):
     """For each row of a two-echelon table, our shares of its own stock, the centre and the plant.
 
     `lines` is for each of the table's cases.
     """
-    rows = table.reset_index(names="row")
-    if "local" not in rows:
-        rows = rows.merge(pd.DataFrame({"local": LOCALS}), how="cross")
     found = []
-    for _, alike in rows.groupby(rows.groupby("case").resupply_days.transform("first")):
+    for alike in echelon_networks(table):
         case = echelon_case(alike, lead_times=lead_times)
         flows = sparewise.evaluate(case, method=method, lines=lines and lines * len(case.parts)).flows
         flows = flows.merge(alike, left_on=["part", "customer"], right_on=["case", "local"])
@@ -77,15 +82,15 @@ def printed_optimum(row, stockout):
     return (row.central_level, row.local_level), row.cost_per_day
 
 
-def family_costs(case, method, lines=1_000_000):
-    """Each family's yearly cost, which `evaluate` gives only as a sum."""
+def by_family(case, method, lines=1):
+    """The model, and figures for each of its families, which `evaluate` gives only as sums."""
     model = build_model(case)
-    return METHODS[method](Request(model, model.stock_array(case.stock), lines, 0, Workers())).cost
+    return model, METHODS[method](Request(model, model.stock_array(case.stock), lines, 0, Workers()))
 
 
 def paper_optimum(row, stockout, levels):
     """Of these central and local levels, the cheapest by the paper's method, and its daily cost."""
-    costs = family_costs(cost_case(row, levels, stockout), "two-echelon") / 365
+    costs = by_family(cost_case(row, levels, stockout), "two-echelon")[1].cost / 365
     return levels[costs.argmin()], costs.min()
 
 

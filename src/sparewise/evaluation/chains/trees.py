@@ -2,7 +2,7 @@
 
 With fixed lead times, what a point has on order is what it asked for during its last leg, plus its share of what its
 parent owed just before. The two are independent, and each order in the parent's queue is this child's with a chance
-in proportion to its rate. That gives the exact distribution (Simon 1971; Graves 1985).
+in proportion to its rate. That gives the exact distribution (Graves 1985).
 """
 
 from collections.abc import Callable
