@@ -139,7 +139,8 @@ def least_states(network: Network, limit: int) -> float:
             quantities[point.parent] |= quantities[at]
             depth[point.parent] = points[point.parent].level
             children[point.parent].append(depth[at] // min(quantities[at]))
-    shelves = prod(_open_orders(own, pieces, limit) for own, pieces in zip(quantities, depth, strict=True))
+    above = {point.cross_to: point.level for point, pieces in zip(points, depth, strict=True) if pieces}
+    shelves = prod(_open_orders(quantities[at], depth[at], limit) + above.get(at, 0) for at in range(len(points)))
     # A queue's state is the order of all that waits in it.
     orders = max((_arrangements(counts) for counts in children.values()), default=1.0)
     room = shortest_queue(network)

@@ -11,7 +11,7 @@ from sparewise.evaluation.kernels.compiling import Array
 
 Matrix = Any
 
-_FEW_STATES = 1500
+_FEW_STATES, _FLAT = 1500, 3
 _TOLERANCE = 1e-12
 
 
@@ -67,10 +67,11 @@ def _factors(matrix: Matrix, ordering: str) -> Any:
 def _iterate(matrix: Matrix, right: Array, anchor: Array) -> Array | None:
     """Solves `matrix @ x + anchor * x.sum() = right` by GMRES with Gauss-Seidel sweeps, or gives up.
 
-    Elimination fills in on chains of many dimensions, where this is quick. It is the other way round on small or long
-    and thin ones.
+    Elimination fills in on chains of many dimensions, where this is quick. It is the other way round on small ones,
+    and on those of one or two dimensions, whose moves stay near the diagonal.
     """
-    if len(right) <= _FEW_STATES:
+    entries = matrix.tocoo()
+    if len(right) <= _FEW_STATES or np.abs(entries.row - entries.col).max() <= _FLAT * np.sqrt(len(right)):
         return None
     lower, upper = (_factors(half(matrix), "NATURAL") for half in (sparse.tril, sparse.triu))
     diagonal = matrix.diagonal()
