@@ -38,9 +38,8 @@ def evaluate(
         )
         written = sparewise.write(result, out)
     summary.show_warnings(result.warnings)
-    print(
-        f"Method         {result.method}" + (f"  ({result.simulated_lines:,} lines)" if result.simulated_lines else "")
-    )
+    remarks = {"exact": "", "simulate": f"  ({result.simulated_lines:,} lines)"}
+    print(f"Method         {result.method}{remarks.get(result.method, '  (an approximation)')}")
     summary.show_costs(result)
     summary.show_service(result.service)
     summary.show_written(written)
