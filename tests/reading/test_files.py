@@ -8,6 +8,7 @@ from datetime import date, time
 import openpyxl
 import pandas as pd
 import pytest
+import xlwt
 from saved_files import DEMAND, PARTS, faults, lines, places, read, save, warned, workbook
 
 import sparewise
@@ -101,6 +102,28 @@ def test_error_cells_and_formulas_without_a_result_are_not_empty(tmp_path):
     book.save(content)
     found = faults(tmp_path, parts_xlsx=content.getvalue())
     assert {(fault.row, fault.column) for fault in found} == {(2, "weight_kg"), (3, "price")}
+
+
+def test_error_cells_in_xls_and_ods(tmp_path):
+    rows = [[*PART_ROWS[0], "weight_kg"], ["A", 1, 2, 3], ["B", 1, 2]]
+    book, old, free = xlwt.Workbook(), io.BytesIO(), io.BytesIO()
+    book.add_sheet("notes").write(0, 0, "hello")
+    sheet = book.add_sheet("parts")
+    for row, cells in enumerate(rows):
+        for column, cell in enumerate(cells):
+            sheet.write(row, column, cell)
+    sheet.row(2).set_cell_error(3, "#N/A!")
+    book.save(old)
+    # As LibreOffice saves an error: an empty string, with the error in an attribute of its own.
+    error = b'office:string-value="" xmlns:calcext="urn:calcext" calcext:value-type="error"'
+    ordinary = workbook({"parts": [*rows[:2], [*rows[2], "#N/A"]]}, "ods")
+    with zipfile.ZipFile(io.BytesIO(ordinary)) as source, zipfile.ZipFile(free, "w") as target:
+        for name in source.namelist():
+            target.writestr(name, source.read(name).replace(b'office:string-value="#N/A"', error))
+    assert error in free.getvalue()
+    for name, content in (("parts_xls", old), ("parts_ods", free)):
+        (fault,) = faults(tmp_path / name, **{name: content.getvalue()})
+        assert (fault.row, fault.column) == (3, "weight_kg")
 
 
 def test_merged_cells_and_times_of_day(tmp_path):

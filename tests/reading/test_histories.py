@@ -137,6 +137,7 @@ def movements(*rows, header="Transaction type"):
     "rows",
     [
         ("261,3", "201,2", "262,1", "101,9"),
+        ("OUT,3", "OUT,2", "Return,1", "IN,9"),
         ("Issue,-3", "Sale,-2", "Return,1", "Receipt,9"),
         ("issue,-3", "issue,-2", "issue,1", "Transfer,-9"),
     ],

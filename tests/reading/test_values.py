@@ -168,10 +168,10 @@ def test_spellings_do_not_multiply_warehouses_or_classes(tmp_path):
         tmp_path,
         demand="part,plant,orders_per_year,criticality\nA,North,1,a\nB,North,1,A\n",
         stock="part,plant,level\nA,NORTH,1\n",
-        targets="target,part,fill_rate\nt,Each,0.9\n",
+        targets="target,part,customer,criticality,fill_rate\nt,Each,All,ALL,0.9\n",
     )
     assert (list(case.warehouses.warehouse), set(case.demand.criticality)) == (["North"], {"A"})
-    assert case.targets.part[0] == "each"
+    assert list(case.targets.loc[0, ["part", "customer", "criticality"]]) == ["each", "", ""]
 
 
 def test_settings(tmp_path):

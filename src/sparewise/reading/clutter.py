@@ -16,7 +16,7 @@ LOOKALIKES = "lookalikes"
 
 _RULE = r"[-=_+|:~─━═\s]{3,}|```\w*|\x1a|\x00+"
 _SUM = "totals?|sub-?totals?|sub total|sum|summe|zwischensumme|gesamt(?:summe|ergebnis)?|ergebnis|result|totaal|totale"
-_TOTAL = rf"\*+|\**\s*(?:(?:grand|overall|report|page) )?(?:{_SUM}|eindtotaal|total général|合计|合計)\s*[:.*]*"
+_TOTAL = rf"\*+|\**\s*(?:(?:grand|overall|report|page) )?(?:{_SUM}|average|eindtotaal|total général|合计|合計)\s*[:.*]*"
 _NAMED_TOTAL = rf"\*+ .*|(?:{_SUM}|grand total):? .*|.* (?:{_SUM}):?"
 _NOTE = (
     r"(?:#|//|\*+ ).*|\W*(?:page|seite) \d.*|\W*\d[\d,.]* (?:rows?|records?|lines?|items?)\b.*"

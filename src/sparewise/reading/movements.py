@@ -19,10 +19,11 @@ ISSUE, RETURN, OTHER, UNKNOWN = 1, -1, 0, 2
 _ISSUE_CODES = (201, 221, 231, 241, 251, 261, 281, 291, 601)
 _WORDS = {
     ISSUE: "issue issues issued goodsissue gi consumption consumed usage used sale sales shipment demand verbrauch "
-    "warenausgang entnahme",
+    "out goodsout stockout warenausgang entnahme",
     RETURN: "return returns returned reversal issuereversal customerreturn salesreturn storno ruckgabe",
     OTHER: "receipt receipts received goodsreceipt gr purchase transfer transferin transferout adjustment "
-    "positiveadjmt negativeadjmt count stocktake scrap scrapped openingbalance returntovendor wareneingang umlagerung",
+    "positiveadjmt negativeadjmt count stocktake scrap scrapped openingbalance returntovendor "
+    "in goodsin stockin wareneingang umlagerung",
 }
 _KINDS = {word: kind for kind, words in _WORDS.items() for word in words.split()}
 _KINDS |= {str(code): ISSUE for code in _ISSUE_CODES} | {str(code + 1): RETURN for code in _ISSUE_CODES}

@@ -66,7 +66,8 @@ _COLUMN_NAMES = {
     "cost": "cost per line, shipping cost, transport cost", "up_to_km": "up to, max distance, distance",
     "orders_per_year": "orders, lines, order lines, order rate, demand rate, failures > demand, usage, consumption",
     "quantity": "qty, quantities, order qty, order quantity, issue qty, issued qty, qty issued, quantity issued,"
-            "qty used, quantity used, demand qty, menge, aantal, quantite, cantidad, quantita, pieces, pcs"
+            "qty out, quantity out, qty used, quantity used,"
+            " demand qty, menge, aantal, quantite, cantidad, quantita, pieces, pcs"
             "> demand, usage, consumption, issued, units, verbrauch, anzahl, qty in unit of entry, qty in un of entry",
     "order_sizes.quantity": "qty, size, order size, order qty, order quantity, pieces",
     "share": "probability, fraction, frequency",
@@ -91,7 +92,7 @@ _COLUMN_NAMES = {
     "unit": "uom, unit of measure, base unit, base unit of measure, base uom, bun, um, meins, einheit, mengeneinheit,"
             "me, eenheid, qty unit, quantity unit, stock unit > eun, unit of entry, unit of issue",
     "movement_type": "mvt, mvt type, move type, movement, transaction type, trans type, txn type, entry type, bwart,"
-            "bwa, bewegungsart > type, transaction",
+            "bwa, bewegungsart > direction, in/out, d/c, debit/credit, shkzg > type, transaction",
     "price_unit": "per, peinh, preiseinheit", "currency": "curr, crcy, ccy, wahrung",
     "lead_time_unit": "lt unit, lead time uom", "weight_unit": "wun, unit of weight, weight uom",
 }

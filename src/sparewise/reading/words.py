@@ -68,7 +68,10 @@ class Names:
 
     def match(self) -> None:
         self._unite(self._columns(lambda table, name: name == "group"), "groups")
-        self._unite(self._columns(lambda table, name: name == "criticality"), "classes", also=("A", EACH))
+        classes = self._columns(lambda table, name: name == "criticality")
+        self._unite(classes, "classes", also=("A", EACH))
+        scopes = [column for column in classes if column[0].table == "targets"]
+        self._clear_all(scopes, self._texts([column for column in classes if column not in scopes]))
         for home in ("parts", "warehouses", "customers"):
             self._match_to(home)
 
@@ -82,7 +85,15 @@ class Names:
             self._unite(users, home)
         if home != "warehouses" and (scopes := self._columns(lambda *column: column == ("targets", key))):
             groups = self._columns(lambda table, name: name == "group" and home == "customers")
-            self._look_up(scopes, [*(known or self._texts(users)), *self._texts(groups), EACH])
+            only_one = ["all"] if home == "customers" else []
+            names = [*(known or self._texts(users) or only_one), *self._texts(groups), EACH]
+            self._look_up(scopes, names)
+            self._clear_all(scopes, names)
+
+    def _clear_all(self, scopes: list[tuple[Sheet, str]], names: list[str]) -> None:
+        """A promise for `All` is one with an empty cell, unless something has that name."""
+        changes = {text: "" for text in self._texts(scopes) if _spelling(text) == "all" and text not in names}
+        self._change(scopes, changes, "which stands for all")
 
     def _columns(self, wanted: Callable[[str, str], bool]) -> list[tuple[Sheet, str]]:
         return [(sheet, name) for sheet, columns in self._read.items() for name in columns if wanted(sheet.table, name)]
