@@ -229,6 +229,19 @@ def test_read_table_keeps_its_warnings(tmp_path):
         sparewise.read_table(tmp_path / "wrong.csv", "stock", case)
 
 
+def test_some_tables_on_top_of_a_base(tmp_path):
+    base = read(tmp_path / "base", settings="setting,value\nholding_rate,0.3\nlaterals,no")
+    save(tmp_path, targets="target,part,fill_rate\nt,a,90", settings="setting,value\nlaterals,yes", parts=PARTS[:-9])
+    case = sparewise.read_case(tmp_path / "targets.csv", base=base)
+    assert (case.targets.part[0], case.targets.fill_rate[0], case.demand.equals(base.demand)) == ("A", 0.9, True)
+    settings = sparewise.read_case(tmp_path / "settings.csv", base=base).settings
+    assert (settings.holding_rate, settings.laterals) == (0.3, True)
+    with pytest.raises(sparewise.CaseError, match="demand.csv, row 3, column part: 'B' is not in parts.csv"):
+        sparewise.read_case(tmp_path / "parts.csv", base=base)
+    whole = save(tmp_path / "whole", parts=PARTS, demand=DEMAND)
+    assert sparewise.read_case(whole, base=base).settings.holding_rate == 0.2
+
+
 def test_rows_around_a_fault(tmp_path):
     (fault,) = faults(tmp_path, parts=f"Title\n{PARTS}C,1,1\nD,x,1\n")
     assert sparewise.rows_around(tmp_path, fault, reach=1) == [

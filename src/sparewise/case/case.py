@@ -120,13 +120,19 @@ class Case:
         self._warnings = tuple(findings.warnings)
 
 
-def case_from_files(tables: Tables, settings: list[GivenSettings], findings: Findings) -> Case:
+def case_from_files(
+    tables: Tables, settings: list[GivenSettings], findings: Findings, base: Case | None = None
+) -> Case:
     """A case from tables as they were read, and from layers of settings of which the last one counts most.
 
-    `findings` holds the tables' origins, and the reader's faults and warnings.
+    `findings` holds the tables' origins, and the reader's faults and warnings. What is not given comes from `base`.
     """
+    if base:
+        findings.origins = base._origins | findings.origins
+        findings.warnings[:0] = base._reading_warnings
+        settings = [base._given_settings, *settings]
     case = object.__new__(Case)
-    case._build(tables, settings, findings)
+    case._build(tables, settings, findings, base)
     return case
 
 

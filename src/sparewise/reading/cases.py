@@ -22,18 +22,31 @@ from sparewise.reading.sheets import Sheet
 
 
 def read_case(
-    path: str | PathLike[str], *, settings: Mapping[str, object] | None = None, columns: Mapping[str, str] | None = None
+    path: str | PathLike[str],
+    *,
+    settings: Mapping[str, object] | None = None,
+    columns: Mapping[str, str] | None = None,
+    base: Case | None = None,
 ) -> Case:
     """Reads a folder or zip archive with a file per table, a workbook with a sheet per table, or one sheet with it all.
 
     `settings` replace the case's own. `columns` says which header holds a column: `{"price": "Std value"}` for any
     table, `{"parts.price": ...}` for one, and "" for none. What was assumed is in the case's `warnings`.
+
+    With `base`, `path` may hold only some tables, or be one. They replace those of `base`, and their settings go on top
+    of its own. Where they include parts and demand or history, they are a whole case, and `base` plays no part.
     """
     findings = Findings()
-    tables = frames_of(*_read_sheets(Path(path), settings, Choices(columns), findings))
+    sheets, options = _read_sheets(Path(path), settings, Choices(columns), findings, base)
+    given = {sheet.table for sheet in sheets}
+    if "parts" in given and given & {"demand", "history"}:
+        base = None
+    kept = {home: names for home, names in _names(base).items() if home not in given} if base else None
+    tables = frames_of(sheets, options, kept)
+    sheets.clear()
     span = tables["history"].attrs.pop("span", None) if "history" in tables else None
     implied = dict(zip(("history_from", "history_to"), span, strict=True)) if span else None
-    return case_from_files(tables, [implied, tables.pop("settings", None), settings], findings)
+    return case_from_files(tables, [implied, tables.pop("settings", None), settings], findings, base)
 
 
 def read_table(
@@ -51,7 +64,7 @@ def read_table(
     layout = Finder(choices, case.settings.encoding, findings).table(table, Path(path))
     if layout.table != table:
         raise refusal(f"it holds {layout.table}, and no {table}", "Give a file with dates and quantities", str(path))
-    known = {home: list(getattr(case, home).iloc[:, 0]) for home in HOMES}
+    known = _names(case)
     names = {name for listed in known.values() for name in listed}
     frame = frames_of(cut([layout], names, choices, case.settings, findings), case.settings, known)[table]
     checked = checked_table(case, table, frame, findings=findings)
@@ -59,17 +72,21 @@ def read_table(
     return checked
 
 
+def _names(case: Case) -> dict[str, list[str]]:
+    return {home: list(getattr(case, home).iloc[:, 0]) for home in HOMES}
+
+
 def _read_sheets(
-    path: Path, settings: Mapping[str, object] | None, choices: Choices, findings: Findings
+    path: Path, settings: Mapping[str, object] | None, choices: Choices, findings: Findings, base: Case | None
 ) -> tuple[list[Sheet], Settings]:
     with files_in(path) as files:
         first = reading_options(None, settings)
-        found = Finder(choices, first.encoding, findings).tables(files)
+        found = Finder(choices, first.encoding, findings).tables(files, partial=base is not None)
         own = [layouts for layouts in found if layouts[0].table == "settings"]
         options = reading_options(cut(own[0], (), choices, first, Findings())[0] if own else None, settings)
         if options.encoding != first.encoding:
             findings.clear()
-            found = Finder(choices, options.encoding, findings).tables(files)
+            found = Finder(choices, options.encoding, findings).tables(files, partial=base is not None)
     if not found and not findings.faults:
         fix = f"Name each file or sheet after its table: {', '.join(TABLES)}"
         raise refusal("no table of a case was found", fix, str(path))

@@ -29,18 +29,22 @@ class Finder:
         self._found: dict[str, list[Layout]] = {}
         self._unread: set[str] = set()
 
-    def tables(self, files: list[Path]) -> list[list[Layout]]:
-        """For each grid that is used: its own table, then any that stand among its columns."""
+    def tables(self, files: list[Path], partial: bool = False) -> list[list[Layout]]:
+        """For each grid that is used: its own table, then any that stand among its columns.
+
+        The name of a lone file or sheet says little, since `Stock` may well hold a whole case. It counts only where the
+        files may be a `partial` case.
+        """
         readable = [file for file in files if file.suffix.lower() in TABLE_FILES or len(files) == 1]
         alone = len(readable) == 1
-        named = _by_name({} if alone else {file: stem(file) for file in files if is_table_file(file)})
+        named = _by_name({} if alone and not partial else {file: stem(file) for file in files if is_table_file(file)})
         for table, candidates in named.items():
             self._take_file(table, candidates)
         others = [file for file in files if not any(file in candidates for candidates in named.values())]
         unused = [file.name for file in others]
         if self._needed():
             grids = [grid for file in others if file in readable for grid in self._open(file, alone)]
-            self._take_grids(grids)
+            self._take_grids(grids, partial)
             used = {layouts[0].grid for layouts in self._found.values()}
             unused = [name for name in unused if name not in {grid.path.name for grid in grids}]
             unused += [grid.label for grid in grids if grid not in used and grid.name != GUIDE]
@@ -106,13 +110,12 @@ class Finder:
             self._findings.warn(str(error))
             return []
 
-    def _take_grids(self, grids: list[Grid]) -> None:
+    def _take_grids(self, grids: list[Grid], partial: bool) -> None:
         named = _by_name({grid: grid.name for grid in grids})
         for table, candidates in named.items():
             if len(candidates) > 1 and table not in self._found:
                 self._rivals(table, [grid.label for grid in candidates])
-            # The name of a file's only table says little: "Stock" may well hold everything.
-            elif table not in self._found and (len(grids) > 1 or self._found):
+            elif table not in self._found and (len(grids) > 1 or self._found or partial):
                 self._take(self._lay_out(table, candidates[0]))
         used = {layouts[0].grid for layouts in self._found.values()}
         rest = [grid for grid in grids if grid not in used and grid.name != GUIDE]

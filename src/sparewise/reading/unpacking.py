@@ -104,7 +104,8 @@ def _xlsx_errors(xml: bytes) -> list[tuple[int, int, str]]:
 
 
 def _xls_errors(stream: bytes) -> list[tuple[int, int, str]]:
-    return [(*struct.unpack("<HH", typed or computed), "#ERROR!") for typed, computed in _XLS_ERROR.findall(stream)]
+    places = (struct.unpack("<HH", typed or computed) for typed, computed in _XLS_ERROR.findall(stream))
+    return [(row, column, "#ERROR!") for row, column in places]
 
 
 def _ods_errors(xml: bytes) -> dict[str, list[tuple[int, int, str]]]:

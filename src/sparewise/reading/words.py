@@ -85,8 +85,9 @@ class Names:
             self._unite(users, home)
         if home != "warehouses" and (scopes := self._columns(lambda *column: column == ("targets", key))):
             groups = self._columns(lambda table, name: name == "group" and home == "customers")
-            only_one = ["all"] if home == "customers" else []
-            names = [*(known or self._texts(users) or only_one), *self._texts(groups), EACH]
+            plants = self._columns(lambda table, name: table in ("demand", "history") and name == "warehouse")
+            implied = (self._texts(users + plants) or ["all"]) if home == "customers" else []
+            names = [*(known or implied), *self._texts(groups), EACH]
             self._look_up(scopes, names)
             self._clear_all(scopes, names)
 
