@@ -1,8 +1,9 @@
 """The state of the network approximation for one family.
 
 Stock points are taken as independent, but only within a *layer*, which fixes two things that make them fail
-together. A *regime* says whether the hub, the busiest parent, is out of stock. A *band* is a range of order sizes:
-a large line that fits nowhere is not helped by trying four warehouses.
+together. A *regime* gives an uncertain rate's factor a value, and says whether the hub, the busiest parent, is out of
+stock; if there is a hub, it is out in the odd ones. A *band* is a range of order sizes: a large line that fits nowhere
+is not helped by trying four warehouses.
 """
 
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sparewise.evaluation.kernels.compiling import inlined, inner
+from sparewise.evaluation.kernels.factors import factor_count, family_variance, set_factors
 from sparewise.evaluation.kernels.layout import Layout
 from sparewise.evaluation.kernels.records import SIZE, record
 from sparewise.evaluation.kernels.sites import ample_level
@@ -28,6 +30,8 @@ NODE = record(
     "days spread delay delay_spread wait deficit surplus room feed crossed accepted damping change wait_worth",
     wide="extra",
 )
+# A regime has the share `weight` of all lines, and its `factor` the share `prior`.
+REGIME = record("weight prior factor")
 # An option, packed tightly for the inner loops.
 LEG = record(indices="gate tied")
 # A part's lines in one band: their share, mean pieces and mean charged weight. The last part is the whole family.
@@ -37,9 +41,10 @@ GRAIN = record("share", wide="band")
 
 
 class Mesh(NamedTuple):
-    """`gates` and `nodes` have room for one more point than the family has, for trials.
+    """`gates` and `nodes` have room for one more point than the family has, for trials. `regime` has
+    the records of the regimes, and `spread` is what uncertain rates add within one.
 
-    It has plain `losses` with emergencies, single pieces, known rates and no cross-replenishment. Without parents
+    It has plain `losses` with emergencies, single pieces and no cross-replenishment. Without parents
     as well, it is `plain`.
     """
 
@@ -50,7 +55,8 @@ class Mesh(NamedTuple):
     ample: int
     losses: bool
     plain: bool
-    weights: Span
+    spread: float
+    regime: Span
     gates: Span
     nodes: Span
     legs: Span
@@ -80,10 +86,12 @@ def new_mesh(arena: Arena, layout: Layout) -> Mesh:
         len(layout.points) + 1,
         ample_level(layout),
     )
-    regimes, sized = 2 if hub >= 0 else 1, sizes[len(sizes) - 1].quantity > 1
+    variance, sized = family_variance(layout), sizes[len(sizes) - 1].quantity > 1
+    regimes = factor_count(variance) * (2 if hub >= 0 else 1)
+    each = zeros(arena, regimes, REGIME)
     losses, flat = layout.rules[0].emergency and not sized, True
     for point in layout.points:
-        losses &= point.cross_to < 0 and layout.parts[point.part].rate_cv == 0
+        losses &= point.cross_to < 0
         flat &= point.parent < 0
     mesh = Mesh(
         regimes,
@@ -93,7 +101,8 @@ def new_mesh(arena: Arena, layout: Layout) -> Mesh:
         ample,
         losses,
         losses and flat,
-        zeros(arena, regimes, np.float64),
+        set_factors(each, variance),
+        each,
         zeros(arena, 2 * regimes * bands * width, GATE),
         zeros(arena, regimes * width, NODE),
         zeros(arena, len(layout.options), LEG),
@@ -102,7 +111,6 @@ def new_mesh(arena: Arena, layout: Layout) -> Mesh:
         grains,
         zeros(arena, ample + 1 if sized else 0, np.float64),
     )
-    mesh.weights[0] = 1
     for index in range(len(layout.options)):
         option, leg = layout.options[index], mesh.legs[index]
         leg.gate, leg.tied = 2 * option.point + option.guarded, option.tied

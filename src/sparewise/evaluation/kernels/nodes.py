@@ -22,10 +22,14 @@ def solve_node(layout: Layout, mesh: Mesh, regime: int, at: int, level: int, hol
             mesh.nodes[nodes + at],
             mesh.gates[gates + 2 * at].offered + mesh.gates[gates + 2 * at + 1].offered,
         )
-        load = offered * node.days * (1 / YEAR)
-        blocked = max(erlang_loss(level, load, _narrowed(node.spread, level, load, 0.0)), _LEAST) if level else 1.0
+        load = offered * node.days * mesh.regime[regime].factor * (1 / YEAR)
+        blocked = (
+            max(erlang_loss(level, load, _narrowed(node.spread + mesh.spread, level, load, 0.0)), _LEAST)
+            if level
+            else 1.0
+        )
         mesh.gates[gates + 2 * target].blocked = mesh.gates[gates + 2 * target + 1].blocked = blocked
-        mesh.nodes[nodes + target].deficit = min(load * (1 - blocked), level)
+        mesh.nodes[nodes + target].deficit = min(load * (1 - blocked), level) / mesh.regime[regime].factor
     else:
         _solve_any(layout, mesh, regime, at, level, hold_back, target)
 
@@ -33,7 +37,7 @@ def solve_node(layout: Layout, mesh: Mesh, regime: int, at: int, level: int, hol
 @inner
 def _solve_any(layout: Layout, mesh: Mesh, regime: int, at: int, level: int, hold_back: int, target: int) -> None:
     node, result = mesh.nodes[regime * mesh.width + at], mesh.nodes[regime * mesh.width + target]
-    whole, out_regime = len(layout.parts) * mesh.bands, 1 if at == mesh.hub else regime
+    whole, out_regime = len(layout.parts) * mesh.bands, regime + (at == mesh.hub)
     every = own = out = pieces = out_pieces = 0.0
     for band in range(mesh.bands):
         first, size = gate_at(mesh, regime, band, at), mesh.mixes[whole + band].size
@@ -42,10 +46,10 @@ def _solve_any(layout: Layout, mesh: Mesh, regime: int, at: int, level: int, hol
         pieces += (always + mesh.gates[first + 1].offered) * size
         queueing = _queueing(mesh.gates[gate_at(mesh, out_regime, band, at)])
         out, out_pieces = out + queueing, out_pieces + queueing * size
-    uncertainty = layout.parts[layout.points[at].part].rate_cv ** 2
-    years, mean_size = node.days * (1 + uncertainty) / YEAR, pieces / every if every > 0 else 1.0
-    spread = (1 + node.spread) * (1 + uncertainty / (1 + uncertainty)) - 1
-    spread = _narrowed(spread, level, pieces * years, out / every)
+    # More lines a year block as a longer lead time does. What is a mean over time, not lines, is scaled back.
+    factor = mesh.regime[regime].factor
+    years, mean_size = node.days * factor / YEAR, pieces / every if every > 0 else 1.0
+    spread = _narrowed(node.spread + mesh.spread, level, pieces * years, out / every)
     # A parent that nobody orders from yet must still tell how long a first order would wait.
     tiny = 1e-9 if layout.points[at].has_children else 0.0
     loads = (max(every, tiny) * years, max(own, tiny) * years, max(out, tiny) * years)
@@ -55,7 +59,7 @@ def _solve_any(layout: Layout, mesh: Mesh, regime: int, at: int, level: int, hol
         stocked = _solve_sizes(mesh, regime, at, target, level, hold_back, loads, spread)
     else:
         stocked = _solve_lines(mesh, regime, target, node, level, hold_back, loads, spread, mean_size)
-    result.deficit, result.surplus = stocked.deficit / (1 + uncertainty), stocked.surplus
+    result.deficit, result.surplus = stocked.deficit / factor, stocked.surplus / factor
     result.room = (result.room + stocked.room) / 2 if node.feed > 0 else 1.0 * (level + node.extra > 0)
 
     short = flow = 0.0
@@ -64,11 +68,11 @@ def _solve_any(layout: Layout, mesh: Mesh, regime: int, at: int, level: int, hol
         flow += rate * mesh.mixes[whole + band].size
         short += rate * mesh.mixes[whole + band].size * mesh.gates[gate_at(mesh, regime, band, target)].blocked
     # Little's law, first for what queues and then for all that is ordered.
-    result.wait = min(stocked.backlog / (short * (1 + uncertainty)) * YEAR, node.days) if short > 0 else 0.0
+    result.wait = min(stocked.backlog / (short * factor) * YEAR, node.days) if short > 0 else 0.0
     if len(mesh.cdf) or node.feed > 0:
         result.wait = max(result.wait, node.days * _least_wait(mesh, regime, target, level, stocked.backlog))
     if layout.points[at].has_children:
-        chance = _split_hub(layout, mesh, node) if at == mesh.hub else 1.0
+        chance = _split_hub(layout, mesh, regime) if at == mesh.hub else 1.0
         delay = result.wait * min(short / (flow * chance), 1.0)
         _pass_on(mesh.nodes[out_regime * mesh.width + at], delay, stocked, chance, out_pieces / out if out else 1.0)
 
@@ -159,21 +163,22 @@ def _solve_sizes(
 
 
 @inner
-def _split_hub(layout: Layout, mesh: Mesh, node: Record) -> float:
-    """Puts the hub's blocking into the second regime as far as it goes. Returns the chance of that regime."""
+def _split_hub(layout: Layout, mesh: Mesh, regime: int) -> float:
+    """Puts the hub's blocking into the next regime as far as it goes. Returns the chance of that regime."""
     chance = _LEAST
     for band in range(mesh.bands):
         share = mesh.mixes[len(layout.parts) * mesh.bands + band].share
-        chance += share * mesh.gates[gate_at(mesh, 0, band, mesh.hub)].blocked
+        chance += share * mesh.gates[gate_at(mesh, regime, band, mesh.hub)].blocked
     chance = min(chance, 1.0)
-    mesh.weights[0], mesh.weights[1] = 1 - chance, chance
+    prior = mesh.regime[regime].prior
+    mesh.regime[regime].weight, mesh.regime[regime + 1].weight = prior * (1 - chance), prior * chance
     for band in range(mesh.bands):
         for guard in range(2):
-            stocked = mesh.gates[gate_at(mesh, 0, band, mesh.hub) + guard]
-            out = mesh.gates[gate_at(mesh, 1, band, mesh.hub) + guard]
+            stocked = mesh.gates[gate_at(mesh, regime, band, mesh.hub) + guard]
+            out = mesh.gates[gate_at(mesh, regime + 1, band, mesh.hub) + guard]
             out.blocked = min(stocked.blocked / chance, 1.0)
             stocked.blocked = min(max((stocked.blocked - chance) / max(1 - chance, 1e-12), _LEAST), 1.0)
-    twin = mesh.nodes[mesh.width + mesh.hub]
+    node, twin = mesh.nodes[regime * mesh.width + mesh.hub], mesh.nodes[(regime + 1) * mesh.width + mesh.hub]
     twin.deficit, twin.surplus, twin.room, twin.wait = node.deficit, node.surplus, node.room, node.wait
     return chance
 

@@ -48,7 +48,7 @@ def set_outcome(layout: Layout, mesh: Mesh) -> None:
     """Writes what the settled mesh says into the layout."""
     clear_outcome(layout)
     for regime in range(mesh.regimes):
-        weight = mesh.weights[regime]
+        weight = mesh.regime[regime].weight
         for band in range(mesh.bands if weight > 0 else 0):
             gates = layer_gates(mesh, regime, band)
             for stream in layout.streams:
@@ -69,7 +69,7 @@ def set_outcome(layout: Layout, mesh: Mesh) -> None:
         for at in range(len(layout.points)):
             point, node = layout.points[at], mesh.nodes[regime * mesh.width + at]
             if mesh.plain:
-                node.accepted = _accepted(mesh.gates, 2 * at)
+                node.accepted = _accepted(mesh.gates, gate_at(mesh, regime, 0, at))
             point.deficit += weight * node.deficit
             point.surplus += weight * node.surplus
             point.orders += weight * (node.accepted + node.crossed)
@@ -174,7 +174,7 @@ def _solve_all(layout: Layout, mesh: Mesh, tolerance: float) -> bool:
                 node.days = point.lead_days + parent.delay
                 node.spread = parent.delay_spread * (parent.delay / node.days) ** 2 if parent.delay > 0 else 0.0
                 settled &= abs(parent.change) <= tolerance * node.days
-            if at == mesh.hub and regime == 1:
+            if at == mesh.hub and regime % 2:
                 continue
             # The first and the last band, at either gate, stand for all.
             own, guarded = (

@@ -17,6 +17,8 @@ from sparewise.planning.kernels.moves import DOWN, MOVE, SUMMARY, SWAP, UP, Move
 
 TOLERANCE = 1e-3
 _MOST_STEPS = 2000
+OVERDRAFT = 2e7
+"""By how much even moves that are expected to gain may overdraw the work. The next round goes on from there."""
 
 # `premiums` is 1 while the premiums count, and `strict` while limits on usage come first. `work` is what is left
 # for moves that are not expected to gain. A step counts if it gains more than `least_gain`.
@@ -65,8 +67,10 @@ def score(layout: Layout, mesh: Mesh, bid: Bid, state: Record) -> float:
     """Evaluates the present levels."""
     iterations = settle(layout, mesh, TOLERANCE)
     set_outcome(layout, mesh)
-    state.work -= (iterations + 4) * mesh.regimes * (mesh.bands * len(layout.options) + 4 * len(layout.points))
-    state.work -= iterations * len(layout.points) * len(mesh.sizes) * len(mesh.cdf) / 50
+    work = mesh.bands * len(layout.options)
+    for point in layout.points:
+        work += 4 * mesh.bands + min(point.level, mesh.ample) * len(mesh.sizes)
+    state.work -= (iterations + 4) * mesh.regimes * work
     state.settled, strict = True, strict_score(layout, bid)
     value = strict if state.strict else total(bid)
     for point in layout.points:
@@ -84,7 +88,7 @@ def descend(layout: Layout, mesh: Mesh, bid: Bid, search: Search, doubt: float, 
     """
     state, found = search.state[0], search.found
     for move in found.moves:
-        move.failed = False
+        move.failed, move.reach = False, 0
     best = score(layout, mesh, bid, state)
     find_margins(layout, mesh, bid, state.premiums, search.margins, False)
     for _ in range(_MOST_STEPS):
@@ -92,13 +96,14 @@ def descend(layout: Layout, mesh: Mesh, bid: Bid, search: Search, doubt: float, 
         suggest(layout, mesh, search.margins, found, swaps_only or state.strict)
         count = _rank(layout, search, doubt if state.work > 0 else 0.0, swaps_only)
         save(layout, search.undo)
-        gained, first = False, 0 if state.strict or count < 2 else -1
-        for place in range(first, count):
-            if place < 0 and _make_together(layout, search, count) < 2:
+        gained = False
+        # First all gaining moves together, then those cut shorter, and then one by one.
+        for place in range(0 if state.strict or count < 2 else -3, count):
+            if place < 0 and not _make_together(layout, search, count, 3 ** (place + 3)):
                 restore(layout, search.undo)
                 continue
             if place >= 0:
-                _make(layout, found, search.order[place])
+                _make(layout, found, search.order[place], 1)
             value = score(layout, mesh, bid, state)
             if value < best - state.least_gain - 1e-12 * abs(best):
                 best, gained = value, True
@@ -110,7 +115,7 @@ def descend(layout: Layout, mesh: Mesh, bid: Bid, search: Search, doubt: float, 
                 break
         if not state.settled:
             best = min(best, score(layout, mesh, bid, state))
-        if not gained:
+        if not gained or state.work < -OVERDRAFT:
             break
         for at in range(len(layout.points)):
             if layout.points[at].level != search.undo[at].level:
@@ -126,8 +131,7 @@ def _rank(layout: Layout, search: Search, doubt: float, swaps_only: bool) -> int
         move, point = moves[index], layout.points[index // 3]
         is_swap = index % 3 == SWAP
         bar = doubt * (point.holding + point.capital) - search.state[0].least_gain
-        single_step = abs(move.level - point.level) <= 1
-        if move.change < bar and (is_swap or not (swaps_only or (move.failed and (single_step or move.other)))):
+        if move.change < bar and (is_swap or not (swaps_only or move.failed)):
             at = count
             while at and moves[order[at - 1]].change > move.change:
                 order[at], at = order[at - 1], at - 1
@@ -142,24 +146,30 @@ def _give_up(search: Search, index: int) -> bool:
     if index % 3 == SWAP:
         move.failed, move.other = True, search.found.summaries[index // 3].taker
         return False
-    retry = not move.failed and abs(move.level - search.undo[index // 3].level) > 1 and move.change < 0
-    move.failed, move.other = True, not retry
+    length = abs(move.level - search.undo[index // 3].level)
+    retry = length > 1 and move.change < 0
+    move.failed, move.reach = not retry, max(length // 3, 1) if retry else move.reach
     return retry
 
 
 @inner
-def _make(layout: Layout, found: Moves, index: int) -> None:
-    move = found.moves[index]
-    layout.points[move.point].level, layout.points[move.point].hold_back = move.level, move.hold_back
-    if index % 3 == SWAP:
-        up = found.moves[3 * found.summaries[move.point].taker + UP]
-        layout.points[up.point].level, layout.points[up.point].hold_back = up.level, up.hold_back
+def _make(layout: Layout, found: Moves, index: int, shrink: int) -> bool:
+    """Makes a move, over the `shrink`-th of its length. Returns whether that is any shorter than the whole."""
+    shorter = False
+    for side in range(1 + (index % 3 == SWAP)):
+        move = found.moves[3 * found.summaries[index // 3].taker + UP if side else index]
+        point = layout.points[move.point]
+        step = move.level - point.level
+        shorter |= 2 * abs(step) > shrink > 1
+        step = (step + shrink - 1) // shrink if step > 0 else step // shrink
+        point.level, point.hold_back = point.level + step, min(move.hold_back, point.level + step)
+    return shorter
 
 
 @inner
-def _make_together(layout: Layout, search: Search, count: int) -> int:
-    """Makes all gaining moves that do not take much from the better ones. Returns how many."""
-    found, made = search.found, 0
+def _make_together(layout: Layout, search: Search, count: int, shrink: int) -> bool:
+    """Makes all gaining moves that do not take much from the better ones. Returns whether that is worth a trial."""
+    found, made, shorter = search.found, 0, False
     for summary in found.summaries:
         summary.chosen = False
     for place in range(count):
@@ -174,9 +184,9 @@ def _make_together(layout: Layout, search: Search, count: int) -> int:
             for earlier in range(made):
                 change += interplay(search.margins, found, own, found.moves[search.made[earlier]])
         if change < 0.6 * move.change:
-            _make(layout, found, index)
+            shorter |= _make(layout, found, index, shrink)
             found.summaries[move.point].chosen = found.summaries[taker].chosen = True
             search.made[made], made = index - is_swap * (SWAP - DOWN), made + 1
             if is_swap:
                 search.made[made], made = 3 * taker + UP, made + 1
-    return made
+    return made > 1 and (shorter or shrink == 1)

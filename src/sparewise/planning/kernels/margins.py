@@ -91,7 +91,7 @@ def find_margins(layout: Layout, mesh: Mesh, bid: Bid, premiums: float, margins:
     for node in mesh.nodes:
         node.wait_worth = 0.0
     for regime in range(mesh.regimes):
-        weight = mesh.weights[regime]
+        weight = mesh.regime[regime].weight
         for band in range(mesh.bands if weight > 1e-9 else 0):
             gates, prices = layer_gates(mesh, regime, band), band * len(layout.options)
             for stream in layout.streams:
@@ -107,7 +107,7 @@ def find_margins(layout: Layout, mesh: Mesh, bid: Bid, premiums: float, margins:
             size = mesh.mixes[len(layout.parts) * mesh.bands + band].size
             for at in range(len(layout.points)):
                 own, guarded, point = gates[2 * at], gates[2 * at + 1], layout.points[at]
-                years = mesh.nodes[regime * mesh.width + at].days / YEAR
+                years = mesh.nodes[regime * mesh.width + at].days * mesh.regime[regime].factor / YEAR
                 slope = blocking_slope(own.blocked, point.level / size, own.offered + guarded.offered, years)
                 # A parent is asked for the piece whether the line is served there or below.
                 implied = 0.0 if point.has_children else slope * (own.worth + guarded.worth) / weight

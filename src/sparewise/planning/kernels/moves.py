@@ -15,7 +15,8 @@ UP, DOWN, SWAP = range(3)
 
 # `change` is the expected change in the score. `shift` is that in the point's blocking, which becomes `blocked` and
 # then rises with the lines offered by `slope`. A move that `failed`, a swap with point `other`, is left alone.
-MOVE = record("change shift blocked slope", "point other", "failed", "level hold_back")
+# After a long move has failed, the next may be at most `reach` long.
+MOVE = record("change shift blocked slope", "point other", "failed", "level hold_back reach")
 # A point over all layers. Its best swap takes point `taker` up.
 SUMMARY = record("offered blocked worth implied load", "taker", "frozen chosen")
 
@@ -76,12 +77,12 @@ def _knock_on(margins: Margins, found: Moves, first: Record, second: Record) -> 
 def _summarise(layout: Layout, mesh: Mesh, at: int, summary: Record) -> None:
     offered = blocked = worth = implied = load = 0.0
     for regime in range(mesh.regimes):
-        years = mesh.nodes[regime * mesh.width + at].days * (1 / YEAR)
+        years = mesh.nodes[regime * mesh.width + at].days * mesh.regime[regime].factor * (1 / YEAR)
         for band in range(mesh.bands):
             size = mesh.mixes[len(layout.parts) * mesh.bands + band].size
             for guard in range(2):
                 gate = mesh.gates[gate_at(mesh, regime, band, at) + guard]
-                lines = mesh.weights[regime] * (gate.offered + gate.ordered + 1e-30)
+                lines = mesh.regime[regime].weight * (gate.offered + gate.ordered + 1e-30)
                 offered, blocked, implied = (
                     offered + lines,
                     blocked + lines * gate.blocked,
@@ -112,7 +113,7 @@ def _suggest_at(layout: Layout, mesh: Mesh, at: int, found: Moves, small_steps: 
                         _try(layout, mesh, at, summary, level + sign * quantity, held, move)
                     if kind == UP and 0 < level < quantity - 1 < most:
                         _try(layout, mesh, at, summary, quantity, held, move)
-        if small_steps or move.failed:
+        if small_steps:
             continue
         if kind == UP and level + 1 < summary.load:
             for reach in range(3):
@@ -138,10 +139,13 @@ def _suggest_at(layout: Layout, mesh: Mesh, at: int, found: Moves, small_steps: 
 @inner
 def _try(layout: Layout, mesh: Mesh, at: int, summary: Record, level: int, hold_back: int, move: Record) -> None:
     """Makes this the move if it is expected to be better than the one so far."""
-    point, trial, hold_back = layout.points[at], mesh.width - 1, min(hold_back, level)
+    point, trial = layout.points[at], mesh.width - 1
+    if move.reach:
+        level = min(max(level, point.level - move.reach), point.level + move.reach)
+    hold_back = min(hold_back, level)
     change, shift = (point.holding + point.capital) * (level - point.level), 0.0
     for regime in range(mesh.regimes):
-        weight = mesh.weights[regime]
+        weight = mesh.regime[regime].weight
         if weight <= 1e-9:
             continue
         solve_node(layout, mesh, regime, at, level, hold_back, trial)

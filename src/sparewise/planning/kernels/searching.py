@@ -6,7 +6,7 @@ from sparewise.evaluation.kernels.compiling import Record, inner
 from sparewise.evaluation.kernels.layout import Layout
 from sparewise.evaluation.kernels.mesh import Mesh
 from sparewise.evaluation.kernels.spans import Arena, Span, zeros
-from sparewise.planning.kernels.descent import SETTING, Search, descend, restore, save, score
+from sparewise.planning.kernels.descent import OVERDRAFT, SETTING, Search, descend, restore, save, score
 from sparewise.planning.kernels.margins import find_margins, price_options
 from sparewise.planning.kernels.market import BROKEN, Bid, excess, offer
 from sparewise.planning.kernels.moves import SWAP, UP, is_coupled, suggest
@@ -153,6 +153,8 @@ def _kick(
     """Forces a setting on one point and lets the others follow. Keeps the result only if it beats `best`."""
     point, state = layout.points[at], search.state[0]
     level = max(level, point.min_level)
+    if state.work < -OVERDRAFT:
+        return best
     if (
         level > min(point.max_level, mesh.ample)
         or hold_back < 0
@@ -181,6 +183,7 @@ def _keep_limits(layout: Layout, mesh: Mesh, bid: Bid, search: Search, kept: Spa
             if bid.usage[slot] > terms.limit:
                 terms.premium = max(terms.premium * (1.4 if step < 24 else 3.0), 0.3 * piece / bid.usage[slot])
         price_options(layout, mesh, bid, 1.0, search.margins.prices)
+        state.work = max(state.work, -0.7 * OVERDRAFT)
         _improve(layout, mesh, bid, search, kept, inf, False)
         score(layout, mesh, bid, state)
         if excess(bid) == 0:
