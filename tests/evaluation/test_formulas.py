@@ -73,7 +73,13 @@ def test_order_sizes_against_the_simulator(stockout, rate_cv):
 
 
 def test_formulas_are_not_used_where_orders_overtake():
-    assert sparewise.evaluate(site(1.5, 2, lead_times="exponential"), lines=10_000).method == "simulate"
+    case = site(3, 2, lead_times="exponential")
+    formula, auto, simulated = (
+        sparewise.evaluate(case, method=method, lines=1_000_000).service.achieved[1]
+        for method in ("approximate", "auto", "simulate")
+    )
+    assert auto == pytest.approx(simulated, abs=0.004)
+    assert formula != pytest.approx(simulated, abs=0.004)
 
 
 @pytest.mark.parametrize("sizes", [None, {1: 0.7, 4: 0.3}])
