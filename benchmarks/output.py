@@ -1,7 +1,8 @@
 """How long a plan's files take to write, how large they are, and how fast the web app's pages answer.
 
-    python benchmarks/output.py CASE [--method greedy] [--lines N]
+    python benchmarks/output.py [CASE]
 
+Without a case it plans 50 made-up parts and repeats them, which gives a plan of 50,000 parts in 14 warehouses at once.
 The pages are asked in this process, so their times leave out only the network. The first request loads the levels.
 """
 
@@ -9,8 +10,11 @@ import argparse
 import tempfile
 import time
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 from fastapi.testclient import TestClient
 
 import sparewise
@@ -30,8 +34,40 @@ def timed(label):
     print(f"{label:<44}{time.perf_counter() - wall:7.2f} s{time.process_time() - cpu:7.2f} s of CPU")
 
 
+def repeated_plan(copies=1000, parts=50, sites=14):
+    """It has today's levels and actions too, so that three sheets are as long as they get."""
+    draw, names = np.random.default_rng(0), [f"Site {n}" for n in range(sites)]
+    points = pd.MultiIndex.from_product([[f"P{n}" for n in range(parts)], names], names=["part", "warehouse"])
+    points, held = points.to_frame(index=False), draw.integers(0, 6, len(points))
+    case = sparewise.Case(
+        parts={"part": points.part.unique(), "price": draw.lognormal(4, 1, parts), "lead_time_days": 30},
+        demand=points.assign(orders_per_year=draw.uniform(2, 20, len(points))),
+        stock=points.assign(level=held, on_hand=held),
+    )
+    plan = sparewise.plan(case, fill_rate=0.95)
+
+    def repeated(table):
+        rows = table.iloc[np.tile(np.arange(len(table)), copies)].reset_index(drop=True)
+        return rows.assign(part=rows.part + "-" + (rows.index // len(table)).astype("str"))
+
+    # Amounts that all differ are slower to spell and to pack.
+    def varied(table, *columns):
+        return table.assign(**{name: table[name] * draw.uniform(0.9, 1.1, len(table)) for name in columns})
+
+    many = varied(repeated(case.parts), "price").assign(description=lambda table: "Spare part " + table.part)
+    return replace(
+        plan,
+        case=plan.case.replace(parts=many, demand=repeated(case.demand), stock=None),
+        levels=repeated(plan.levels),
+        parts=varied(repeated(plan.parts), "investment", "lines_per_year"),
+        actions=varied(repeated(plan.actions), "value", "gain", "gain_per_money"),
+        today=replace(plan.today, levels=repeated(plan.today.levels)),
+    )
+
+
 def measure(plan, folder):
-    print(f"{len(plan.parts):,} parts, {len(plan.levels):,} levels")
+    actions = 0 if plan.actions is None else len(plan.actions)
+    print(f"{len(plan.parts):,} parts, {len(plan.levels):,} levels, {actions:,} actions")
     with timed("write"):
         files = sparewise.write(plan, folder / "out")
     for file in files:
@@ -50,11 +86,9 @@ def measure(plan, folder):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("case", type=Path)
-    parser.add_argument("--method", default="best")
-    parser.add_argument("--lines", type=int)
-    options = parser.parse_args()
-    plan = sparewise.plan(sparewise.read_case(options.case), method=options.method, lines=options.lines)
+    parser.add_argument("case", type=Path, nargs="?")
+    case = parser.parse_args().case
+    plan = sparewise.plan(sparewise.read_case(case)) if case else repeated_plan()
     with tempfile.TemporaryDirectory() as folder:
         measure(plan, Path(folder))
 

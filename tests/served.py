@@ -102,6 +102,7 @@ def chromium():
     from playwright.sync_api import sync_playwright
 
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-gpu"]
+    quiet.append("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
     with sync_playwright() as playwright, closing(playwright.chromium.launch(executable_path=program, args=quiet)) as b:
         yield b
 
@@ -114,11 +115,6 @@ def watched_page(browser, *own):
         page.set_default_timeout(20_000)
         page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
         page.on("pageerror", lambda error: trouble.append(str(error)))
-
-        def refuse(route):
-            trouble.append(f"outside request to {route.request.url}")
-            route.abort()
-
-        context.route(lambda url: not url.startswith(own), refuse)
+        context.on("request", lambda request: request.url.startswith(own) or trouble.append(request.url))
         yield page
         assert trouble == [], trouble

@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from html import escape
+from itertools import cycle
 from math import isfinite
 from typing import Any
 
@@ -21,7 +22,6 @@ _STYLE = {
     "paper_bgcolor": "rgba(0,0,0,0)",
     "plot_bgcolor": "rgba(0,0,0,0)",
     "margin": {"l": 8, "r": 16, "t": 8, "b": 8},
-    "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
     "hoverlabel": {"bgcolor": "white", "bordercolor": GREY, "font": {"color": INK}, "namelength": -1},
     "bargap": 0.3,
     "xaxis": _AXIS,
@@ -56,10 +56,29 @@ class Chart:
     height: int = 340
     layout: Mapping[str, Any] = field(default_factory=dict)
 
+    @property
+    def key(self) -> list[tuple[str, str, str]]:
+        """Each trace's name, colour and shape. The page shows these, as Plotly's own legend wraps into the plot."""
+        named = zip(self.traces, cycle(COLOURS))
+        key = [_keyed(trace, usual) for trace, usual in named if trace.get("name") and trace.get("showlegend", True)]
+        return key if self.layout.get("showlegend", len(self.traces) > 1) else []
+
     def to_json(self) -> str:
         layout = _plain({"xaxis": self.x, "yaxis": self.y, "height": self.height, **self.layout})
-        figure = {"data": _plain(self.traces), "layout": layout | {"template": {"layout": _STYLE}}}
+        figure = {"data": _plain(self.traces), "layout": layout | {"showlegend": False, "template": {"layout": _STYLE}}}
         return json.dumps(figure, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
+
+
+def _keyed(trace: Mapping[str, Any], usual: str) -> tuple[str, str, str]:
+    line, marker = trace.get("line", {}), trace.get("marker", {})
+    colour = line.get("color", marker.get("color"))
+    if trace.get("type") == "bar":
+        shape = "square"
+    elif "lines" in trace.get("mode", "lines"):
+        shape = "dashes" if "dash" in line else "line"
+    else:
+        shape = "diamond" if marker.get("symbol") == "diamond" else "dot"
+    return trace["name"], colour if isinstance(colour, str) else usual, shape
 
 
 def _plain(value: Any) -> Any:

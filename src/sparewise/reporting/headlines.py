@@ -23,7 +23,7 @@ def headlines(result: Result) -> Page:
         ),
     ]
     if len(kept):
-        note = f"today's levels keep {count(today.service.met.sum())}" if today else _margin_note(result)
+        note = f"today's levels keep {today.service.met.sum() or 'none'}" if today else _margin_note(result)
         tiles.append(
             Tile("Promises kept", f"{count(kept.sum())} of {count(len(kept))}", note, "good" if kept.all() else "bad")
         )

@@ -63,9 +63,11 @@ def network_map(result: Result, by_warehouse: pd.DataFrame) -> Drawing | None:
     largest = np.clip(70 / np.sqrt(len(sites)), 7, 17)
     sites["radius"] = (largest * np.sqrt(sites.investment / sites.investment.max())).fillna(0).clip(3.5).round(1)
     ends = sites[["warehouse", "x", "y"]].set_axis(["source", "from_x", "from_y"], axis=1)
-    flows = result.supply.merge(ends).merge(customers[["customer", "x", "y"]]).nlargest(_MOST_FLOWS, "lines_per_year")
+    flows = result.supply.merge(ends).merge(customers[["customer", "x", "y"]])
+    flows = flows[(flows.x != flows.from_x) | (flows.y != flows.from_y)].nlargest(_MOST_FLOWS, "lines_per_year")
     weight = np.sqrt(flows.lines_per_year / flows.lines_per_year.max())
-    flows = flows.assign(width=(0.4 + 3.4 * weight).round(1), opacity=(0.12 + 0.6 * weight).round(2))[weight > 0.05]
+    boldest = np.clip(50 / np.sqrt(len(flows) + 1), 1.2, 3.4)
+    flows = flows.assign(width=(0.4 + boldest * weight).round(1), opacity=(0.12 + 0.6 * weight).round(2))[weight > 0.05]
     content = {
         "width": WIDTH,
         "height": view.height,

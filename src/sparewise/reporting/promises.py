@@ -68,7 +68,7 @@ def _margin(measure: str, half_width: float) -> str | None:
 def _terms(measure: str, count: str, hours: float) -> str:
     if measure != "fill_rate":
         return f"mean wait of {count}"
-    return f"{count} without delay" if pd.isna(hours) else f"{count} within {hours:g} h"
+    return f"{count} " + ("without delay" if pd.isna(hours) else f"within {hours:g} h" if hours else "at once")
 
 
 def _gauges(service: pd.DataFrame) -> tuple[list[Gauge | None], str]:

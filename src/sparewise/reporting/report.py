@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -57,7 +58,7 @@ def _costs(result: Result) -> Section | None:
         traces,
         x=axis("Cost per year", range=[min(1.3 * amounts.min(), 0), 1.25 * amounts.max()], nticks=4, tickangle=0),
         y=axis("", "names", autorange="reversed"),
-        height=90 + len(costs) * (14 + 18 * len(traces)),
+        height=70 + len(costs) * max(20 * len(traces) + 4, min(200 // len(costs), 64)),
     )
     largest = costs.iloc[0]
     note = f"{largest.kind} is the largest, at {money(largest.cost)} of {money(result.cost_per_year)}."
@@ -70,11 +71,13 @@ def _sources(result: Result) -> Section | None:
     lines = tables.sources_table(result)
     total, title = lines.sum(), "Where lines are served from"
     shares = ", ".join(f"{kind.lower()} {numbers.percent(part)}" for kind, part in (total / total.sum()).items())
+    corrected = (result.service.miss_factor != 1).any()
+    section = partial(Section, title, half=True, detail=True, footnote="Before the miss factor." if corrected else "")
     if len(lines) == 1:
         table = total.rename("lines").reset_index().assign(share=lambda table: table.lines / total.sum())
         table["kind"] = table.kind.replace(tables.SOURCES[0], "Stock") if len(result.case.lanes) == 1 else table.kind
         columns = [Column("lines", "Lines a year", numbers.number), Column("share", "Share", numbers.percent, bar=True)]
-        return Section(title, [Table(table, [Column("kind", "Source"), *columns])], half=True, detail=True)
+        return section([Table(table, [Column("kind", "Source"), *columns])])
     rows = pd.concat([total.rename("All customers").to_frame().T, lines.head(_MOST_CUSTOMERS)])
     places, parts = range(len(rows)), rows.div(rows.sum(axis=1), axis=0)
     bar: dict[str, Any] = {"type": "bar", "orientation": "h", "y": places, "hovertemplate": "%{x:.1%}"}
@@ -84,11 +87,11 @@ def _sources(result: Result) -> Section | None:
         [bar | {"name": kind, "x": parts[kind], "marker": {"color": _SOURCE_COLOURS[kind]}} for kind in parts],
         x=axis("Share of order lines", "share", range=[0, 1], dtick=0.25),
         y=axis("", "names", autorange="reversed", tickvals=places, ticktext=labels, tickfont={"color": INK}),
-        height=110 + 23 * len(rows),
+        height=70 + 24 * len(rows),
         layout={"barmode": "stack", "showlegend": True},
     )
     busiest = f" The {_MOST_CUSTOMERS} busiest customers are shown." if len(lines) > _MOST_CUSTOMERS else ""
-    return Section(title, [chart], f"{shares.capitalize()}.{busiest}", half=True, detail=True)
+    return section([chart], f"{shares.capitalize()}.{busiest}")
 
 
 def _stock(result: Result, warehouses: pd.DataFrame) -> Iterator[Section]:

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from sparewise.case.settings import setting_text
 from sparewise.reporting import numbers
 from sparewise.reporting.blocks import Bullets, Column, Page, Section, Table, Tile
 from sparewise.reporting.files import records
@@ -99,20 +100,22 @@ def _asked_differently(first: RunRecord, second: RunRecord) -> Iterator[str]:
     )
     for name in old | new:
         if old.get(name) != new.get(name):
-            yield f"{name}: from {old.get(name, 'not set')} to {new.get(name, 'not set')}."
+            before, after = (setting_text(asked.get(name)) or "not set" for asked in (old, new))
+            yield f"{name}: from {before} to {after}."
 
 
-def difference_page(found: Difference, first: RunRecord, second: RunRecord) -> Page:
+def difference_page(found: Difference, first: str, second: str) -> Page:
+    """`first` and `second` are what the two plans are called."""
     cost, investment = found.cost_per_year, found.investment
     verdict = f"{numbers.money(abs(cost.change))} a year {'more' if cost.change > 0 else 'less'} than"
-    answer = f"{second.title} costs {verdict if abs(cost.change) >= 0.005 else 'the same as'} {first.title}."
+    answer = f"{second} costs {verdict if abs(cost.change) >= 0.005 else 'the same as'} {first}."
     tiles = [
         Tile(label, numbers.change(each.change), f"from {numbers.money(each.first)} to {numbers.money(each.second)}")
         for label, each in (("Cost per year", cost), ("Investment", investment))
     ]
 
     def both(show: Any) -> list[Column]:
-        return [Column("first", first.title, show), Column("second", second.title, show)]
+        return [Column("first", first, show), Column("second", second, show)]
 
     costs = [dict(each) | {"name": each.name.capitalize()} for each in found.costs if each.first or each.second]
     promises = [

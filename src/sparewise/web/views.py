@@ -120,7 +120,10 @@ def part_page(run: NamedPlan, name: str, app: App) -> str:
 @router.get("/comparison")
 def comparison_page(first: str, second: str, app: App) -> str:
     old, new = find_plan(first, app), find_plan(second, app)
-    result = fragment(difference_page(compare_plans(first, second, app), old, new), f"/runs/{new.id}/part?name=")
+    titles = [
+        run.title + (f" of {find_case(run.case, app).name}" if old.case != new.case else "") for run in (old, new)
+    ]
+    result = fragment(difference_page(compare_plans(first, second, app), *titles), f"/runs/{new.id}/part?name=")
     return render("comparison.html", case=find_case(new.case, app), result=result)
 
 

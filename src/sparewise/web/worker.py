@@ -41,7 +41,10 @@ def answer(case_folder: Path, run_folder: Path, progress: Callable[[str, float |
 def keep(result: object, folder: Path, part_link: str) -> Outcome:
     """Writes the files to download, and what the pages need."""
     shown = page(result)
-    outcome = Outcome(answer=shown.answer, files=[path.name for path in sparewise.write(result, folder)])
+    folder.mkdir(parents=True, exist_ok=True)
+    # A planner opens many parts, and each one's offline page would take 5 MB.
+    files = [] if isinstance(result, sparewise.Explanation) else sparewise.write(result, folder)
+    outcome = Outcome(answer=shown.answer, files=[path.name for path in files])
     if isinstance(result, sparewise.Plan):
         levels.keep(result, folder)
         outcome.summary = json.loads((folder / "summary.json").read_bytes())

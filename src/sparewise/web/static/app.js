@@ -68,8 +68,10 @@ function showFaults(where, error) {
     const text = place ? `${place}: ${problem}` : problem[0].toUpperCase() + problem.slice(1);
     list.append(Object.assign(document.createElement("li"), { textContent: `${text}. ${fix}.` }));
   }
-  (where.querySelector(".bar") ?? where).append(list);
-  list.scrollIntoView({ block: "nearest" });
+  // A form's bar of buttons is always in view.
+  const bar = where.querySelector(".bar");
+  (bar ?? where).append(list);
+  if (!bar) list.scrollIntoView({ block: "nearest" });
 }
 
 async function send(form, button) {
