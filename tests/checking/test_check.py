@@ -55,13 +55,13 @@ def test_the_clean_case_reads_back_exactly(tmp_path):
 
 
 def test_check_says_what_it_understood(tmp_path):
-    case = read(tmp_path, history="Posting date,Material,Qty,User\n2025-01-01,A,5,x\n2025-01-09,A,-2,x\n")
+    case = read(tmp_path, history="Posting date,Material,Qty,User\n2025-01-02,A,5,x\n2025-01-09,A,-2,x\n")
     result = sparewise.check(case)
     tables = {source.table: source for source in result.tables}
     columns = {"date": "Posting date", "part": "Material", "quantity": "Qty"}
     assert tables["history"] == sparewise.TableSource("history", "history.csv", 2, columns, ("User",), False)
     assert tables["lanes"].implied
-    assert "2025-01-01 to 2025-01-09" in result.demand[0]
+    assert "2025-01-02 to 2025-01-09" in result.demand[0]
     assert list(result.clean.history.quantity) == [3]
 
 

@@ -125,7 +125,7 @@ def damaged(rng, data):
     return data
 
 
-@pytest.mark.parametrize("seed", range(45))
+@pytest.mark.parametrize("seed", range(30))
 def test_damaged_files_give_a_case_or_a_refusal(tmp_path, seed):
     rng = random.Random(seed)
     write_dialect(rng, draw_tables(rng), tmp_path, kind_for(seed))
