@@ -62,7 +62,8 @@ def main() -> None:
         curves = {}
         for idea, switch in {"nothing": nullcontext, **WITHOUT}.items():
             with switch():
-                curves[idea] = backtest(untested, later, FILL_RATES)
+                estimated = estimate.with_estimates(untested)[0]
+            curves[idea] = backtest(estimated, later, FILL_RATES)
         print(f"{name}: served {', '.join(map('{:.1%}'.format, tested.served))}", end="; ")
         print(f"without the self-test {', '.join(map('{:.1%}'.format, curves['nothing'].served))}")
         extras = (f"{idea} {extra_investment(curves[idea], curves['nothing']):+.1%}" for idea in WITHOUT)

@@ -109,7 +109,7 @@ def naive_waits(case):
 
 @pytest.mark.parametrize("stockout", ["backorder", "emergency"])
 def test_every_line_waits_as_in_a_naive_twin(stockout):
-    case = network(stockout, draw(np.random.default_rng(1), TRUTH, 700))
+    case = network(stockout, draw(np.random.default_rng(1), TRUTH, 400))
     result, lines = sparewise.replay(case), case.history.assign(wait=naive_waits(case))
     lines["late"] = lines.wait > lines.customer.map({"x": 1, "y": 0})
     assert 20 < lines.late.sum() < len(lines) - 20

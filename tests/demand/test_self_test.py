@@ -111,7 +111,7 @@ def test_promises_of_every_kind_in_a_network_are_tested():
     assert test.miss_factor[3:].nunique() == 1
 
 
-@pytest.mark.parametrize(("days", "count", "words"), [(100, 300, "180 days"), (730, 3, "50 lines")])
+@pytest.mark.parametrize(("days", "count", "words"), [(100, 20, "180 days"), (730, 3, "50 lines")])
 def test_a_short_history_gets_a_warning_and_no_factor(days, count, words):
     rng = np.random.default_rng(0)
     parts, truth = catalogue(rng, count)

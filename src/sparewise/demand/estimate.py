@@ -39,9 +39,8 @@ def with_estimates(case: Case) -> tuple[Case, list[str]]:
     installed = case.parts.part.isin(case.installed_base.part[case.installed_base.units > 0].unique()).to_numpy()
     if case.history.empty:
         idle = case.parts.part[wanted & installed]
-        return case, [f"Installed, but without demand or a history to learn it from: {some(idle)}."] if len(
-            idle
-        ) else []
+        told = f"Installed, but without demand or a history to learn it from: {some(idle)}."
+        return case, [told] if len(idle) else []
     span = history_span(case.history, case.settings)
     lines = coded(case, order_lines(case.history, span))
     if lines.empty and case.demand.empty:
@@ -78,12 +77,12 @@ def _tables(
     sized = estimated & (np.bincount(found.sizes.part, found.sizes.quantity > 1, len(parts)) > 0)
     shares = found.sizes[(sized & (positions(names, sizes.part.unique()) < 0))[found.sizes.part]]
     rates = rates.assign(part=names.take(rates.part), customer=case.customers.customer.array.take(rates.customer))
+    shares = shares.assign(part=names.take(shares.part))
     tables = {
+        # Implied customers would otherwise change places, now that `demand` names them first.
         "customers": case.customers,
         "demand": pd.concat([demand, rates[demand.columns]], ignore_index=True),
-        "order_sizes": pd.concat(
-            [sizes, shares.assign(part=names.take(shares.part))[sizes.columns]], ignore_index=True
-        ),
+        "order_sizes": pd.concat([sizes, shares[sizes.columns]], ignore_index=True),
     }
     rate_cv = parts.rate_cv.mask(estimated & (parts.rate_cv == 0), found.rate_cv)
     return tables if rate_cv.equals(case.parts.rate_cv) else tables | {"parts": parts.assign(rate_cv=rate_cv)}

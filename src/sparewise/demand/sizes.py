@@ -53,9 +53,8 @@ def plain_sizes(lines: pd.DataFrame) -> pd.DataFrame:
     many = lines.groupby("part").quantity.transform("nunique") > MOST_SIZES
     band = lines.quantity.mask(many, _ROUND_SIZES[np.searchsorted(_ROUND_SIZES, lines.quantity)])
     sizes = lines.quantity.groupby([lines.part, band.rename("band")]).agg(quantity="mean", share="size").reset_index()
-    return sizes.assign(
-        quantity=sizes.quantity.round(), share=sizes.share / sizes.groupby("part").share.transform("sum")
-    )
+    share = sizes.share / sizes.groupby("part").share.transform("sum")
+    return sizes.assign(quantity=sizes.quantity.round(), share=share)
 
 
 def pooled_sizes(lines: pd.DataFrame, price: Array, dearness: Array) -> pd.DataFrame:
@@ -107,11 +106,9 @@ def _of_parts(cells: Cells, parts: Array) -> Cells:
 def _fit(cells: Cells, tops: Array) -> Kinds:
     """Expectation-maximisation with Minka's fixed point for the Dirichlet, from kinds cut by their typical size."""
     parts, scale = len(cells.lines), np.log(tops)
-    typical = np.bincount(cells.part, cells.count * scale[cells.band]) / cells.lines
-    cuts = np.quantile(np.sqrt(typical), 0.995) * np.linspace(
-        0, 1, min(1 + parts // _PARTS_PER_KIND, _MOST_KINDS), False
-    )
-    belonging = np.eye(len(cuts))[np.maximum(np.searchsorted(cuts, np.sqrt(typical)) - 1, 0)]
+    typical = np.sqrt(np.bincount(cells.part, cells.count * scale[cells.band]) / cells.lines)
+    cuts = np.linspace(0, np.quantile(typical, 0.995), min(1 + parts // _PARTS_PER_KIND, _MOST_KINDS), endpoint=False)
+    belonging = np.eye(len(cuts))[np.maximum(np.searchsorted(cuts, typical) - 1, 0)]
     belonging = belonging[:, belonging.any(axis=0)]
     # A little of each band's evidence goes to its neighbours, so that a rare size is not taken for impossible.
     blur = special.softmax(-((scale[:, None] - scale) ** 2) / (2 * 0.5**2), axis=1)
@@ -127,11 +124,10 @@ def _fit(cells: Cells, tops: Array) -> Kinds:
         draws = np.ones_like(pseudo)
         repeated = cells.count > 1
         draws[repeated] = _draws(pseudo[repeated], cells.count[repeated, None])
-        found, expected = (
-            (belonging[cells.part] * draws).sum(axis=0),
-            (belonging * _draws(weight, cells.lines[:, None])),
-        )
-        weight = np.clip(weight * ((found + _FIRST_WEIGHT) / (expected.sum(axis=0) + weight)) ** 2, 0.05, 500)
+        found = (belonging[cells.part] * draws).sum(axis=0)
+        expected = (belonging * _draws(weight, cells.lines[:, None])).sum(axis=0)
+        # The fixed point creeps, so each step is taken twice.
+        weight = np.clip(weight * ((found + _FIRST_WEIGHT) / (expected + weight)) ** 2, 0.05, 500)
     return Kinds(
         np.append(kinds.share, _LONERS),
         np.append(kinds.dearness, 0),
