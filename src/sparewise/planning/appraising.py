@@ -1,17 +1,19 @@
 """The figures of levels that no planner chose, on a model that is built already."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from sparewise.evaluation.evaluating import METHODS, Request
 from sparewise.evaluation.kernels.compiling import Array
-from sparewise.evaluation.kernels.records import COST_KINDS
+from sparewise.evaluation.kernels.records import COST_KINDS, LEVEL, UNLIMITED
 from sparewise.evaluation.measuring import Measured
 from sparewise.evaluation.model import Model
-from sparewise.evaluation.results import service_table
+from sparewise.evaluation.ragged import owners
+from sparewise.evaluation.results import result_fields, service_table, totals_of
 from sparewise.evaluation.workers import Workers
+from sparewise.planning.results import Plan
 
 QUICK_LINES = 1_000_000
 """Enough for figures that are shown beside others, and steer nothing."""
@@ -53,3 +55,23 @@ def unit_prices(service: pd.DataFrame) -> Array:
     """From a plan's service: what one late line or piece, or one hour's wait, in the model is worth to each promise."""
     units = service.per_year * np.where(service.measure == "fill_rate", 0.01, 1)
     return (service.price * service.miss_factor / units.where(units > 0)).fillna(0).to_numpy()
+
+
+def with_levels(model: Model, plan: Plan, stock: Array, lines: int, workers: Workers) -> Plan:
+    """The plan with other levels, and with their figures against what it required."""
+    measured = appraise(model, stock, lines, plan.seed, workers).measured
+    totals, promises = totals_of(model.families, measured, len(model.promises)), model.promises
+    promises = promises.assign(required=plan.service.required)
+    service = service_table(promises, totals.usage, totals.variance, plan.service.miss_factor.to_numpy())
+    fields = result_fields(model, stock, totals, list(plan.warnings))
+    return replace(plan, service=plan.service.assign(**service), unkept=plan.unkept[:0], **fields)
+
+
+def level_limits(model: Model) -> tuple[Array, Array]:
+    """Parts by warehouses: the least and the most that a plan may stock."""
+    families, limits = model.families, model.families.arrays.limits
+    least = families.least_stock()[:, :, LEVEL]
+    most = np.full_like(least, UNLIMITED)
+    part = families.starts("part")[owners(families.starts("limit"))] + limits["part"]
+    most[part, limits["warehouse"]] = limits["max_level"]
+    return least, most

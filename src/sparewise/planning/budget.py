@@ -1,15 +1,16 @@
 """The best service for a given investment."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from math import exp, isfinite, log
 
 from sparewise.case.faults import refusal
-from sparewise.evaluation.workers import Workers
+from sparewise.planning.appraising import with_levels
 from sparewise.planning.dial import Dial
 from sparewise.planning.pricing import Pricing
 from sparewise.planning.results import Budget, Plan
 from sparewise.planning.session import Session
+from sparewise.planning.topping_up import top_up
 
 _CLOSE = 0.005
 """The share of a budget that may be left over without another try."""
@@ -24,33 +25,48 @@ def check_budget(budget: float | None) -> None:
         raise refusal(f"the budget cannot be {budget:g}", "Give the most that the levels may be worth, 0 or more")
 
 
-def within_budget(session: Session, first: Plan, limit: float, workers: Workers) -> Plan:
+def within_budget(session: Session, first: Plan, limit: float, lines: int) -> Plan:
     """Eases or tightens all promises of the `first` plan by one factor, until the levels are worth about `limit`."""
-    families, dial = session.model.families, Dial(session.model, first, workers)
-    if (least := float(families.investment(families.least_stock()).sum())) > limit:
+    model, workers = session.model, session.planner.workers
+    dial = Dial(model, first, workers)
+    if (least := float(model.families.investment(model.families.least_stock()).sum())) > limit:
         problem = f"the budget of {limit:,.0f} is less than the {least:,.0f} that min_level and the house rules ask for"
         raise refusal(problem, "Raise the budget, or lower those levels")
 
     def at_factor(factor: float) -> Plan:
         return first if factor == 1 and first.targets_met else session.solve(dial.required(factor))
 
-    if found := _least_within(at_factor, limit, 1.0, _TIGHTEST, dial.loosest):
-        factor, plan = found
-        required = plan.service.required.clip(lower=0)
-        note = f"For the budget, each promise's distance from its best reachable figure was scaled by {factor:.3g}."
-        if factor < 1.01 * _TIGHTEST:
-            note += f" More stock would add next to nothing, so {limit - plan.investment:,.0f} is left over."
-        budget = Budget(limit=limit, factor=factor, investment_price=0.0)
-    else:
-        price, plan = _at_a_price(session, dial, limit)
-        required, plan = plan.service.achieved.fillna(plan.service.required), replace(plan, lower_bound=None)
-        note = (
+    found = _least_within(at_factor, limit, 1.0, _TIGHTEST, dial.loosest)
+    setting, plan = found or _at_a_price(session, dial, limit)
+    budget = Budget(limit=limit, factor=setting if found else None, investment_price=0.0 if found else setting)
+    ample = found is not None and setting < 1.01 * _TIGHTEST
+    if plan.investment < (1 - _CLOSE) * limit and not ample:
+        workers.begin("Spending the rest of the budget")
+        stock = model.stock_array(plan.levels)
+        if ((fuller := top_up(model, stock, limit - plan.investment, workers)) != stock).any():
+            topped = with_levels(model, plan, fuller, lines, workers)
+            plan = topped if topped.targets_met and topped.investment <= limit else plan
+    required = plan.service.required.clip(lower=0)
+    if not found:
+        required, plan = plan.service.achieved.fillna(required), replace(plan, lower_bound=None)
+    warnings = (*plan.warnings, *_notes(budget, first, limit - plan.investment if ample else 0))
+    return replace(plan, service=plan.service.assign(required=required), budget=budget, warnings=warnings)
+
+
+def _notes(budget: Budget, first: Plan, left: float) -> Iterator[str]:
+    if budget.factor is None:
+        yield (
             "The budget is less than what the costs alone would stock, so no promise is aimed at. It was met by "
-            f"charging {price:.3g} a year on each unit invested."
+            f"charging {budget.investment_price:.3g} a year on each unit invested."
         )
-        budget = Budget(limit=limit, factor=None, investment_price=price)
-    service = plan.service.assign(required=required)
-    return replace(plan, service=service, budget=budget, warnings=(*plan.warnings, note))
+    else:
+        yield f"For the budget, each promise's distance from its best figure was scaled by {budget.factor:.3g}."
+    if first.targets_met and first.investment > budget.limit:
+        yield f"The plan for the promises as they stand invests {first.investment:,.0f}."
+    for row in first.unkept.drop_duplicates("target").itertuples():
+        yield f"No budget keeps '{row.target}' as it stands: {row.reason}."
+    if left >= 1:
+        yield f"More stock would add next to nothing, so {left:,.0f} of the budget is left."
 
 
 def _at_a_price(session: Session, dial: Dial, limit: float) -> tuple[float, Plan]:

@@ -6,8 +6,8 @@ from sparewise.evaluation import measuring
 from sparewise.evaluation.kernels.compiling import Array
 from sparewise.evaluation.kernels.records import LEVEL, UNLIMITED, YEAR
 from sparewise.evaluation.model import Model
-from sparewise.evaluation.ragged import owners
 from sparewise.evaluation.workers import Workers
+from sparewise.planning.appraising import level_limits
 from sparewise.planning.results import Plan
 
 _LEAST_DISTANCE = 0.002
@@ -56,9 +56,8 @@ class Dial:
 
 def _forced_by_limits(model: Model, workers: Workers) -> Array:
     """Each promise's usage above its floor with every `max_level` used up, and ample stock elsewhere."""
-    families, limits = model.families, model.families.arrays.limits
-    owner = owners(families.starts("limit"))
-    limited = np.unique(owner[limits["max_level"] < UNLIMITED])
+    families, (least, most) = model.families, level_limits(model)
+    limited = np.unique(families.part_family[(most < UNLIMITED).any(axis=1)])
     if not len(limited):
         return np.zeros(len(model.promises))
     parts, stock = families.arrays.parts, families.least_stock()
@@ -66,9 +65,7 @@ def _forced_by_limits(model: Model, workers: Workers) -> Array:
     lines = families.rates[families.part_family] * days / YEAR * (1 + 6 * parts["rate_cv"] * (1 + parts["rate_cv"]))
     largest = families.arrays.sizes["quantity"][families.starts("size")[families.part_family] + parts["end_size"] - 1]
     ample = lines * parts["mean_size"] + 5 * np.sqrt(lines * parts["mean_size"] * largest) + 3 * largest
-    stock[:, :, LEVEL] = np.maximum(stock[:, :, LEVEL], np.minimum(ample, UNLIMITED)[:, None])
-    cells = families.starts("part")[owner] + limits["part"], limits["warehouse"], LEVEL
-    stock[cells] = np.minimum(stock[cells], limits["max_level"])
+    stock[:, :, LEVEL] = np.clip(ample[:, None], least, most)
     some = families.take(limited)
     usage = measuring.compute(some, stock[families.indices("part", limited)], workers).usage
     return np.bincount(some.slot_promise, np.maximum(usage - some.arrays.slots["floor"], 0), len(model.promises))

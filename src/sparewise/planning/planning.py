@@ -20,7 +20,7 @@ from sparewise.planning.planner import Options
 from sparewise.planning.results import Plan, Today
 from sparewise.planning.rules import HouseRules, Limits, Rule, checked_rules
 from sparewise.planning.session import Session
-from sparewise.planning.today import appraise_today, has_levels, matching
+from sparewise.planning.today import appraise_today, has_levels, matching, no_dearer_than_today
 
 
 def plan(
@@ -45,7 +45,7 @@ def plan(
     until the levels are worth that much. `lines` caps each simulation: fewer are faster, but the plan then keeps a
     wider margin for noise. `client` is a Dask client, or a scheduler's address.
     """
-    options = Options(method, seed, lines)
+    options, precise = Options(method, seed, lines), lines or DEFAULT_LINES
     check_budget(budget)
     if match_current and not has_levels(case):
         raise refusal("there are no levels of today to match", "Add a level column to the stock table")
@@ -56,15 +56,15 @@ def plan(
     with start_workers(threads, progress, client) as workers:
         session, today, required = Session(case, workers, options, notes), None, None
         if has_levels(case):
-            today = appraise_today(
-                session.model, lines or (DEFAULT_LINES if match_current else QUICK_LINES), seed, workers
-            )
+            today = appraise_today(session.model, precise if match_current else lines or QUICK_LINES, seed, workers)
             required = matching(session.model, today) if match_current else None
         result = session.solve(required)
+        if today and match_current:
+            result = no_dearer_than_today(session.model, result, today, precise, workers)
         if steps:
             session, result = _under_rules(case, session, result, steps, required, options, notes)
         if budget is not None:
-            result = within_budget(session, result, budget, workers)
+            result = within_budget(session, result, budget, precise)
         if match_current or budget is not None:
             result = replace(result, service=result.service.assign(promised=session.model.promises.required))
         return beside_today(session.model, result, today, workers)

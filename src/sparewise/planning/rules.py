@@ -18,7 +18,7 @@ from sparewise.evaluation.kernels.records import LEVEL, UNLIMITED
 from sparewise.evaluation.model import Model
 from sparewise.evaluation.workers import Workers
 from sparewise.planning.alone import Alone, own_demand
-from sparewise.planning.appraising import unit_prices
+from sparewise.planning.appraising import level_limits, unit_prices
 from sparewise.planning.results import Plan
 
 
@@ -40,11 +40,9 @@ class Limits:
     """The least and most of each level, as parts by warehouses. A rule narrows them, knowing the plan so far."""
 
     def __init__(self, model: Model, plan: Plan, workers: Workers) -> None:
-        self.model, self.plan, self.workers, table = model, plan, workers, model.case.stock
+        self.model, self.plan, self.workers = model, plan, workers
         self.stock, self.notes = model.stock_array(plan.levels), list[str]()
-        self.least = model.stock_array(table.assign(level=table.min_level))[:, :, LEVEL]
-        self.most = np.full_like(self.least, UNLIMITED)
-        self.most[self._cells(table)] = table.max_level.fillna(UNLIMITED)
+        self.least, self.most = level_limits(model)
 
     def broken(self) -> int:
         """How many parts the plan so far has outside the limits."""
@@ -64,7 +62,10 @@ class Limits:
         return case.stock.drop(columns=list(limits)).merge(pd.DataFrame(names | limits), "outer", list(names))
 
     def pin(self, pins: pd.DataFrame) -> None:
-        self.least[self._cells(pins)] = self.most[self._cells(pins)] = pins.level
+        case = self.model.case
+        part = self.model.place[positions(pins.part, case.parts.part)]
+        site = positions(pins.warehouse, case.warehouses.warehouse)
+        self.least[part, site] = self.most[part, site] = pins.level
 
     def bar(self, classes: Sequence[str]) -> None:
         """A part that is of another class for some customer is not barred."""
@@ -113,11 +114,6 @@ class Limits:
         among = np.zeros(len(self.least), bool)
         among[self.model.place[positions(names, self.model.case.parts.part)]] = True
         return among
-
-    def _cells(self, table: pd.DataFrame) -> tuple[Array, Array]:
-        case = self.model.case
-        part, site = positions(table.part, case.parts.part), positions(table.warehouse, case.warehouses.warehouse)
-        return self.model.place[part], site
 
 
 Rule = tuple[str, Callable[[Limits], None]]

@@ -1,19 +1,22 @@
 """What today's levels achieve, and the figures that would match it."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from sparewise.case import Case
 from sparewise.demand.lines import coded, history_span, order_lines
 from sparewise.evaluation.kernels.compiling import Array
+from sparewise.evaluation.kernels.records import LEVEL
 from sparewise.evaluation.model import Model
 from sparewise.evaluation.ragged import sums
 from sparewise.evaluation.replays.running import run_lines
 from sparewise.evaluation.replays.scoring import Scorer
-from sparewise.evaluation.results import service_table
+from sparewise.evaluation.results import EXACT_SLACK, service_table
 from sparewise.evaluation.workers import Workers
-from sparewise.planning.appraising import appraise
-from sparewise.planning.results import Today
+from sparewise.planning.appraising import appraise, level_limits, with_levels
+from sparewise.planning.results import Plan, Today
 
 _NEAREST = 1e-5
 """No stock makes a promise certain, so a matched one stays this far from its best figure."""
@@ -57,9 +60,24 @@ def matching(model: Model, today: Today) -> Array:
     line = np.where(promises.mean_wait, 24, 1)
     half_a_line = line * 0.5 / np.maximum(service.replayed_lines.to_numpy(), 0.5)
     share = np.maximum(real, best + np.maximum(np.minimum(modelled - best, half_a_line), _NEAREST * line))
+    share += 0.2 * EXACT_SLACK  # or rounding might rule out today's own levels
     return np.where(
         promises.weight > 0, np.where(promises.mean_wait, share, np.maximum(1 - share, 0)), promises.required
     )
+
+
+def no_dearer_than_today(model: Model, plan: Plan, today: Today, lines: int, workers: Workers) -> Plan:
+    """A matching plan keeps a margin for noise. Where today's levels are about the best, that makes it the dearer."""
+    stock, (least, most) = model.stock_array(today.levels), level_limits(model)
+    allowed = ((least <= stock[:, :, LEVEL]) & (stock[:, :, LEVEL] <= most)).all()
+    if not allowed or (plan.targets_met and plan.cost_per_year <= today.cost_per_year):
+        return plan
+    kept = with_levels(model, plan, stock, lines, workers)
+    if not kept.targets_met:
+        return plan
+    note = "No cheaper levels were found that surely give today's service, so today's stand."
+    bound = None if plan.lower_bound is None else min(plan.lower_bound, kept.cost_per_year)
+    return replace(kept, lower_bound=bound, warnings=(*kept.warnings, note))
 
 
 def _replayed(model: Model, stock: Array, seed: int, workers: Workers) -> tuple[pd.DataFrame, int]:
