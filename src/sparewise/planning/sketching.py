@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sparewise.evaluation.kernels.compiling import Array
+from sparewise.evaluation.model import Model
 from sparewise.planning import shard as steps
 from sparewise.planning.goals import Goals
 from sparewise.planning.planner import Planner
@@ -22,9 +23,9 @@ class Sketch:
     bound: float
 
 
-def goals_of(planner: Planner, required: Array | None, miss_factor: Array) -> Goals:
+def goals_of(model: Model, required: Array | None, miss_factor: Array) -> Goals:
     """A promise that the lanes cannot keep gets the easier goal that a plan would give it."""
-    promises = planner.model.promises
+    promises = model.promises
     goals = Goals(promises if required is None else promises.assign(required=required), miss_factor)
     goals.give_up(goals.beyond_lanes, np.zeros(len(promises)))
     return goals

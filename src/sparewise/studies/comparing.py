@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 from math import prod
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -23,11 +25,14 @@ from sparewise.planning.session import Session
 from sparewise.studies import policies
 from sparewise.studies.figures import first_plan, headline, measurable, measure_of, stacked, stock_in
 from sparewise.studies.policies import STUDIES, Planned, Run
+from sparewise.studies.scenarios import read_scenario
 
 AS_GIVEN = "as given"
 SURPRISES = (0.8, 1.2, 1.5)
 """The factors on demand, and on lead times, under which the unchanged plan is tried."""
 MOST_VARIANTS = 200
+
+Scenario = Case | Mapping[str, Any] | str | PathLike[str]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -50,7 +55,7 @@ def compare(
     case: Case,
     *,
     vary: Mapping[str, Sequence[object]] | None = None,
-    scenarios: Mapping[str, Case | Mapping[str, Any]] | None = None,
+    scenarios: Mapping[str, Scenario] | None = None,
     study: str | None = None,
     lines: int | None = None,
     seed: int = 0,
@@ -60,8 +65,9 @@ def compare(
 ) -> Comparison:
     """Plans each variant, and tries the unchanged plan on it and on other demand and lead times.
 
-    `vary` gives values for settings, and makes a variant of each combination. A scenario is another case, or the
-    arguments for `Case.replace`. A `study` is `laterals`, `emergency` or `substitution`.
+    `vary` gives values for settings, and makes a variant of each combination. A scenario is another case, the
+    arguments for `Case.replace`, or the path of a case or of tables that replace this one's. A `study` is
+    `laterals`, `emergency` or `substitution`.
     """
     options = Options(seed=seed, lines=lines)
     cases = _variants(case, vary or {}, scenarios or {}, study)
@@ -118,7 +124,7 @@ def compare(
 def _variants(
     case: Case,
     vary: Mapping[str, Sequence[object]],
-    scenarios: Mapping[str, Case | Mapping[str, Any]],
+    scenarios: Mapping[str, Scenario],
     study: str | None,
 ) -> dict[str, Case]:
     """Every variant is checked before any is planned. The case as given comes first, unless it is one of them."""
@@ -138,9 +144,15 @@ def _variants(
     for name, scenario in scenarios.items():
         if name in (AS_GIVEN, *cases, *built_in):
             raise refusal(f"two variants are called '{name}'", "Give the scenario another name")
-        cases[name] = scenario if isinstance(scenario, Case) else case.replace(**scenario)
+        cases[name] = _scenario(case, scenario)
     has_given = any(_same(other, case) for name, other in (cases | built_in).items() if name not in scenarios)
     return ({} if has_given else {AS_GIVEN: case}) | cases | built_in
+
+
+def _scenario(case: Case, scenario: Scenario) -> Case:
+    if isinstance(scenario, Case):
+        return scenario
+    return case.replace(**scenario) if isinstance(scenario, Mapping) else read_scenario(Path(scenario), case)
 
 
 def _same(one: Case, other: Case) -> bool:

@@ -165,7 +165,9 @@ class _Sweep:
         known = min(self.prices, key=lambda other: abs(log(other / factor)))
         miss_factor = self.session.self_test.verdict(required).miss_factor
         prices = self.prices[known] * (known / factor) ** _ELASTICITY
-        found = sketch(planner, goals_of(planner, required, miss_factor), prices, 3 + int(abs(log(known / factor))))
+        found = sketch(
+            planner, goals_of(planner.model, required, miss_factor), prices, 3 + int(abs(log(known / factor)))
+        )
         self.prices[factor] = found.prices
         return appraise(planner.model, found.stock, self.lines, planner.seed, planner.workers, miss_factor)
 

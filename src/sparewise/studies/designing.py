@@ -130,7 +130,8 @@ class _Trials:
 
     def estimate(self, choices: list[Choice], near: Choice | None) -> list[Score]:
         self.workers.begin(f"Screening networks, {len(self.shortfalls):,} so far")
-        jobs = [(self.networks, choice, self._options(near), self.miss_factor) for choice in choices]
+        closest = min(self.shortfalls.values(), default=inf)
+        jobs = [(self.networks, choice, self._options(near), self.miss_factor, closest) for choice in choices]
         scores = []
         for choice, (shortfall, cost, prices) in zip(choices, self.workers.spread(_estimate, jobs), strict=True):
             self.shortfalls[choice], self.prices[choice] = shortfall, prices
@@ -146,6 +147,7 @@ class _Trials:
         if not ranked:
             raise refusal("no such choice has a lane to any customer", "Choose more sites, or raise max_lane_hours")
         self._plan(list({len(choice): choice for choice in reversed(ranked)}.values()))
+        ranked = [choice for choice in ranked if self.prices[choice] is not None]
         doubt = 0.003 + 0.15 / (families + 2)
         for _ in range(4 + 2_000 // (families + 30)):
             leaders = self._leaders()
@@ -172,7 +174,12 @@ class _Trials:
         return {len(choice): choice for choice in sorted(self.plans, key=self.true_score, reverse=True)}
 
     def _plan(self, choices: list[Choice]) -> None:
-        jobs = [(self.networks, choice, self._options(choice), self.miss_factor) for choice in choices]
+        """A choice that is out of the running is only there to be shown, and gets a quicker plan."""
+        quick = replace(self.options, lines=min(self.options.lines or QUICK_LINES, QUICK_LINES))
+        jobs = [
+            (self.networks, choice, quick if self.prices[choice] is None else self._options(choice), self.miss_factor)
+            for choice in choices
+        ]
         self.plans |= zip(choices, self.workers.spread(_plan, jobs), strict=True)
 
     def _options(self, near: Choice | None) -> Options:
@@ -183,17 +190,23 @@ class _Trials:
 
 
 def _estimate(
-    workers: Workers, networks: Networks, choice: Choice, options: Options, miss_factor: Array
+    workers: Workers, networks: Networks, choice: Choice, options: Options, miss_factor: Array, closest: float
 ) -> tuple[float, float, Array | None]:
-    """The share by which the lanes fall short of the promises, about the least cost, and the promises' prices."""
+    """The share by which the lanes fall short of the promises, about the least cost, and the promises' prices.
+
+    Stock cannot make up for falling shorter than the `closest` choice so far, so then it is not looked at.
+    """
     if len(choice) < networks.least or (case := networks.variant(choice)) is None:
         return inf, inf, None
-    planner = Planner(build_model(case), replace(workers, progress=None), options)
-    goals = goals_of(planner, None, miss_factor)
-    found = sketch(planner, goals, planner.method.prices, _PASSES)
+    model, fixed = build_model(case), float(case.warehouses.fixed_cost_per_year.sum())
+    goals = goals_of(model, None, miss_factor)
     short = (goals.floor - goals.share * goals.weight) * goals.beyond_lanes / np.where(goals.mean_wait, 24, 1)
     shortfall = round(float(short.sum() / max(goals.weight.sum(), 1e-300)), 12)
-    return shortfall, found.bound + float(case.warehouses.fixed_cost_per_year.sum()), found.prices
+    if shortfall > closest:
+        return shortfall, fixed, None
+    planner = Planner(model, replace(workers, progress=None), options)
+    found = sketch(planner, goals, planner.method.prices, _PASSES)
+    return shortfall, found.bound + fixed, found.prices
 
 
 def _plan(workers: Workers, networks: Networks, choice: Choice, options: Options, miss_factor: Array) -> Plan:

@@ -95,7 +95,7 @@ def planning_methods(planned: dict[str, Planned], apart: Case, run: Run) -> Iter
     yield "1: planned without laterals", ignoring
     yield "2: planned without laterals, to eased targets", _eased(shared, apart, alone, ignoring, run)
     planner = Planner(shared.model, run.workers, replace(run.options, start=None))
-    goals = goals_of(planner, None, shared.plan.service.miss_factor.to_numpy())
+    goals = goals_of(shared.model, None, shared.plan.service.miss_factor.to_numpy())
     planner.method.propose(goals.allowed, Depth.FULL)
     yield "3: planned with laterals, uncorrected", run.appraise(shared, planner.fleet.stock())
 

@@ -96,10 +96,7 @@ def compare(
     with working() as progress:
         read, paths = load_case(case, settings, column), scenario or []
         names = [path.name for path in paths]
-        scenarios = {
-            path.name if names.count(path.name) == 1 and path.name else str(path): _scenario(path, read, settings)
-            for path in paths
-        }
+        scenarios = {path.name if names.count(path.name) == 1 and path.name else str(path): path for path in paths}
         result = sparewise.compare(
             read,
             vary=values,
@@ -173,10 +170,6 @@ def design(
         tell(f"No choice was found that keeps '{summary.promise_name(row)}': {row.reason}. It can reach {best}.")
     if not result.plan.targets_met:
         raise typer.Exit(UNKEPT)
-
-
-def _scenario(path: Path, case: sparewise.Case, settings: list[str] | None) -> sparewise.Case:
-    return sparewise.read_case(path, settings=pairs("--set", settings))
 
 
 def _point_name(row: Any) -> str:
