@@ -41,7 +41,8 @@ def test_planning_with_laterals_beats_planning_without():
     result = sparewise.compare(case, study="laterals", lines=150_000)
     apart, ignoring, eased, _, corrected = result.variants.itertuples()
     assert [name[0] for name in result.variants.variant[1:]] == list("1234")
-    assert apart.investment == ignoring.investment > eased.investment > corrected.investment
+    assert apart.investment == pytest.approx(ignoring.investment)
+    assert ignoring.investment > eased.investment > corrected.investment
     assert ignoring.cost_per_year > eased.cost_per_year > corrected.cost_per_year
     truth = sparewise.evaluate(case, levels_of(result, eased.variant), lines=300_000, seed=9)
     assert (truth.service.achieved > truth.service.required - 0.005).all()

@@ -13,6 +13,7 @@ Estimator = Callable[[list[Choice], Choice | None], list[Score]]
 
 ALL_UP_TO = 64
 _TRIES_PER_CANDIDATE = 30
+_RUNNERS_UP = 8
 
 
 class Search:
@@ -36,7 +37,10 @@ class Search:
         searched: set[Choice] = set()
         while len(self.scores) < self.most:
             leaders = [choice for count in self.counts if (choice := self.best(count)) is not None]
-            if not (leaders := [choice for choice in leaders if choice not in searched]):
+            # The runners-up lead out of a choice that no single change improves.
+            if not (
+                leaders := [choice for choice in (*leaders, *self.ranked()[:_RUNNERS_UP]) if choice not in searched]
+            ):
                 return
             choice = min(leaders, key=self.scores.__getitem__)
             searched.add(choice)
@@ -67,15 +71,18 @@ class Search:
             del harm[dropped]
 
     def _exchange(self, choice: Choice) -> None:
-        """Tries one fewer, one more, and then exchanges: first of those that are missed least and wanted most."""
+        """Tries one fewer, one more, and then exchanges: first of those that are missed least and wanted most.
+
+        Only for the two best choices does it try them all.
+        """
         inside, outside = sorted(choice), sorted(set(self.candidates) - choice)
         self._score([*(choice - {name} for name in inside), *(choice | {name} for name in outside)], choice)
         inside.sort(key=lambda name: self.scores[choice - {name}])
         outside.sort(key=lambda name: self.scores[choice | {name}])
-        leads = choice == self.ranked()[0]
+        leader, leads = self.best(len(choice)), choice in self.ranked()[:2]
         for old in inside if leads else inside[:2]:
             self._score([choice - {old} | {new} for new in (outside if leads else outside[:3])], choice)
-            if self.best(len(choice)) != choice or len(self.scores) >= self.most:
+            if self.best(len(choice)) != leader or len(self.scores) >= self.most:
                 return
 
     def _score(self, choices: Iterable[Choice], near: Choice | None) -> None:

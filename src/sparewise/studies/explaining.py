@@ -152,7 +152,7 @@ def _neighbours(
 def _runs(
     tried: Families, stock: Array, lines: int, seeds: list[int], workers: Workers, flows: bool = False
 ) -> list[Measured]:
-    work = measuring.cheap_chain(len(tried))
+    work = measuring.cheap_chain(1)  # so that all is exact that `evaluate` has exact
     known = measuring.compute(tried, stock, workers, approximate=False, chain_work=work, flows=flows)
     wanted = np.where(known.exact, 0, max(lines, 100))
     return [
