@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from itertools import product
 from math import prod
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -22,10 +21,10 @@ from sparewise.planning.appraising import QUICK_LINES, Appraisal
 from sparewise.planning.planner import Options
 from sparewise.planning.results import Plan
 from sparewise.planning.session import Session
+from sparewise.reading import read_case
 from sparewise.studies import policies
 from sparewise.studies.figures import first_plan, headline, measurable, measure_of, stacked, stock_in
 from sparewise.studies.policies import STUDIES, Planned, Run
-from sparewise.studies.scenarios import read_scenario
 
 AS_GIVEN = "as given"
 SURPRISES = (0.8, 1.2, 1.5)
@@ -152,7 +151,7 @@ def _variants(
 def _scenario(case: Case, scenario: Scenario) -> Case:
     if isinstance(scenario, Case):
         return scenario
-    return case.replace(**scenario) if isinstance(scenario, Mapping) else read_scenario(Path(scenario), case)
+    return case.replace(**scenario) if isinstance(scenario, Mapping) else read_case(scenario, base=case)
 
 
 def _same(one: Case, other: Case) -> bool:

@@ -1,6 +1,6 @@
 """`explain`: why a part has its levels."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,6 @@ from sparewise.case.cells import positions
 from sparewise.case.faults import refusal, suggest
 from sparewise.demand.lines import history_span, order_lines
 from sparewise.evaluation import measuring
-from sparewise.evaluation.families import Families
 from sparewise.evaluation.kernels.compiling import Array
 from sparewise.evaluation.kernels.records import LEVEL
 from sparewise.evaluation.measuring import Measured
@@ -125,7 +124,7 @@ def _neighbours(
     tried, stocks = families.take(np.full(count, family)), np.tile(own, (count, 1, 1))
     stocks[tried.starts("part")[1:-1] + place - families.starts("part")[family], sites, LEVEL] += steps
     seeds = [measuring.derived_seed(seed, 6, run) for run in range(_RUNS)]
-    runs = _runs(tried, stocks, lines // (count * _RUNS), seeds, workers)
+    runs = _runs(replace(model, families=tried), stocks, lines // (count * _RUNS), seeds, workers)
     cost, cost_width = _differences(np.array([run.cost for run in runs]))
     promise = tried.slot_promise[: tried.starts("slot")[1]]
     usage, usage_width = _differences(np.array([run.usage.reshape(count, len(promise)) for run in runs]))
@@ -150,10 +149,15 @@ def _neighbours(
 
 
 def _runs(
-    tried: Families, stock: Array, lines: int, seeds: list[int], workers: Workers, flows: bool = False
+    model: Model, stock: Array, lines: int, seeds: list[int], workers: Workers, flows: bool = False
 ) -> list[Measured]:
-    work = measuring.cheap_chain(1)  # so that all is exact that `evaluate` has exact
-    known = measuring.compute(tried, stock, workers, approximate=False, chain_work=work, flows=flows)
+    """Exact where `evaluate` would be, and else simulated. The model's families may be copies of one."""
+    from sparewise.evaluation.chains.exact import add_cheap  # slow to load
+
+    tried, work = model.families, measuring.cheap_chain(1)
+    known = measuring.compute(tried, stock, workers, approximate=False, chain_work=work, flows=True)
+    known = add_cheap(model, stock, known, workers)
+    known = known if flows else replace(known, flows=known.flows[:0])
     wanted = np.where(known.exact, 0, max(lines, 100))
     return [
         measuring.pool(tried, known, measuring.simulate(tried, stock, wanted, seed, workers, flows=flows))
@@ -171,7 +175,8 @@ def _differences(figures: Array) -> tuple[Array, Array]:
 def _flows(model: Model, stock: Array, place: int, lines: int, seed: int, workers: Workers) -> pd.DataFrame:
     family = model.families.part_family[[place]]
     own = stock[model.families.indices("part", family)]
-    return flows_table(model, _runs(model.families.take(family), own, lines, [seed], workers, flows=True)[0].flows)
+    alone = replace(model, families=model.families.take(family))
+    return flows_table(model, _runs(alone, own, lines, [seed], workers, flows=True)[0].flows)
 
 
 def _demand(case: Case, part: str, real: pd.DataFrame) -> pd.DataFrame:
