@@ -33,7 +33,10 @@ def apply_alternatives(families: Families, stock: Array, alternatives: Array) ->
 
 
 class Columns:
-    """Column n is a choice of `family[n]`. Its usage has one entry for each slot of that family."""
+    """Column n is a choice of `family[n]`. Its usage has one entry for each slot of that family.
+
+    The entries are in `usage`, from `starts[n]` on, with their `slots` and `promise`; and in `matrix`.
+    """
 
     def __init__(self, families: Families, promises: int) -> None:
         self.families, self.promises = families, promises
@@ -99,17 +102,22 @@ class Columns:
         return self.select(Choices(self.family, self.stock), columns)
 
     def entries(self, columns: Array) -> Array:
-        starts = self.matrix.indptr
+        starts = self.starts
         return spans(starts[columns], starts[columns + 1] - starts[columns])
 
     def usable(self, limits: Array) -> Array:
         """Which columns keep their family's own limits, or break them least where none does."""
         if np.isinf(limits).all():
             return np.ones(len(self), bool)
-        limit = limits[self.matrix.indices]
+        limit = limits[self.promise]
         over = np.maximum(self.usage - limit * (1 + 1e-12), 0) / (limit + 1e-3 * np.abs(self.usage) + 1e-300)
-        excess = sums(owners(self.matrix.indptr), over, len(self))
+        excess = sums(owners(self.starts), over, len(self))
         return excess <= excess[self.best(excess)][self.family]
+
+    def leverage(self, rivals: Array, scale: Array) -> Array:
+        """How much each column's usage differs from its family's column in `rivals`, at `scale` for each promise."""
+        change = np.abs(self.usage - self.usage[self.entries(rivals)][self.slots])
+        return sparse.csr_array((change, self.promise, self.starts), shape=self.matrix.shape) @ scale
 
     def best(self, values: Array) -> Array:
         """For each family, its first column with the least value."""
@@ -121,8 +129,9 @@ class Columns:
 
     def _index(self) -> None:
         self.slots = self.families.indices("slot", self.family)
-        starts = starts_of(np.diff(self.families.starts("slot"))[self.family])
-        arrays = (self.usage, self.families.slot_promise[self.slots], starts)
+        self.starts = starts_of(np.diff(self.families.starts("slot"))[self.family])
+        self.promise = self.families.slot_promise[self.slots]
+        arrays = (self.usage, self.promise, self.starts)
         self.matrix = sparse.csr_array(arrays, shape=(len(self), self.promises), copy=True)
 
     def _keys(self, choices: Choices) -> Array:

@@ -14,6 +14,7 @@ from sparewise.evaluation.results import EXACT_SLACK, FILL_SLACK, WAIT_SLACK
 from sparewise.planning.padding import covered_rows
 
 _NOTICEABLE = 1e-5
+_SPARED = 0.01
 
 
 @dataclass
@@ -42,16 +43,14 @@ class Goals:
         return np.where(self.mean_wait, WAIT_SLACK * self.share, FILL_SLACK) * self.weight / self.miss_factor
 
     def give_up(self, promises: Array, usage: Array) -> None:
-        """A fill rate then holds among the lines that can be served in time; a mean wait comes within a tenth."""
+        """All but a few of the lines that can be in time must then be; a mean wait comes within a tenth."""
         for promise in np.flatnonzero(promises):
             least, floor = max(float(usage[promise]), 0.0), self.floor[promise]
             self.best.setdefault(int(promise), least)
             if self.mean_wait[promise]:
                 self.allowed[promise] = least + 0.1 * max(least + floor, self.weight[promise])
             else:
-                self.allowed[promise] = least + max(self.share[promise], 0.002) * max(
-                    self.weight[promise] - floor - least, 0
-                )
+                self.allowed[promise] = least + _SPARED * max(self.weight[promise] - floor - least, 0)
             self.allowed[promise] += 1e-6 * self.weight[promise]
 
 

@@ -41,7 +41,7 @@ class Problem:
         """The columns that the smallest change in prices would put level with their family's column in `base`."""
         rival, values = base[self.columns.family], self.values(prices)
         scale = np.where(np.isfinite(self.allowed), prices + 0.02 * self.ceiling, 0)
-        leverage = abs(self.columns.matrix - self.columns.matrix[rival]) @ scale
+        leverage = self.columns.leverage(base, scale)
         distance = (values - values[rival]) / (leverage + 1e-300)
         others = np.flatnonzero(np.isfinite(self.cost) & (rival != np.arange(len(rival))))
         return np.sort(others[np.argsort(distance[others], kind="stable")[:count]])

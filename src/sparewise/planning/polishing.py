@@ -104,8 +104,11 @@ class _Step:
     def _sample(self, columns: Columns) -> Columns:
         """Simulates the neighbours that promise the most per line, as far as the budget goes."""
         budget, lines = self.corrector.verifier.budget, np.maximum(_truth(self.core).lines, 300.0)
-        change = columns.matrix - columns.matrix[columns.family]
-        stake = np.abs(columns.cost - columns.cost[columns.family]) + abs(change) @ self.prices + 1e-300
+        stake = (
+            np.abs(columns.cost - columns.cost[columns.family])
+            + columns.leverage(np.arange(len(self.families)), self.prices)
+            + 1e-300
+        )
         hope = stake * np.exp(-np.maximum(self._regret(columns, 1.15), 0) / (0.15 * stake)) / lines[columns.family]
         hope[self._regret(columns, 1.15) > 0.4 * stake * self.prices.any()] = 0
         order = np.argsort(-hope, kind="stable")[: np.count_nonzero(hope)]
@@ -204,10 +207,8 @@ class _Step:
     def _regret(self, columns: Columns, doubt: float) -> Array:
         """What each choice is worse than its family's present levels; infinite if it passes a limit beyond `doubt`."""
         values = self._cost(columns) + columns.matrix @ self.prices
-        over = columns.usage > doubt * self.limits[columns.matrix.indices]
-        regret = np.where(
-            sums(owners(columns.matrix.indptr), over, len(columns)) > 0, np.inf, values - values[columns.family]
-        )
+        over = columns.usage > doubt * self.limits[columns.promise]
+        regret = np.where(sums(owners(columns.starts), over, len(columns)) > 0, np.inf, values - values[columns.family])
         regret[: len(self.families)] = np.inf
         return regret
 

@@ -13,10 +13,11 @@ from sparewise.planning.correcting import Depth
 from sparewise.planning.fleet import Fleet
 from sparewise.planning.master import Problem, Relaxed, relax
 from sparewise.planning.shard import Response
+from sparewise.planning.steering import steer
 
 _HIGHEST = 1e6
 """A promise that is still passed at this many times its first price cannot be kept."""
-_MOST_ROUNDS = 40
+_MOST_ROUNDS, _MOST_CORRECTIONS = 40, 5
 _GAP = 2e-4
 
 
@@ -29,8 +30,8 @@ class Pricing:
         self.columns = Columns(fleet.core.families, len(self.own))
         self.prices, self.first_prices = np.zeros(len(promises)), np.zeros(len(promises))
         self.stuck = np.zeros(len(promises), bool)
-        self.capital_price = 0.0
-        self.followers = fleet.joint_response([])
+        self.capital_price, self.core_prices = 0.0, np.zeros(len(self.own))
+        self.followers, self.in_core = fleet.joint_response([]), np.zeros(len(self.own))
         slots, families = fleet.core.families.arrays.slots, fleet.core.families
         sampled = fleet.core.per_promise(slots["weight"] * fleet.weights[families.slot_family])
         # What the weighted core makes of each promise's usage, over what all families make of it.
@@ -44,10 +45,14 @@ class Pricing:
         if depth.is_anew or not (
             self._absorb(aims) if fleet.has_followers else self._adjust(aims, depth is Depth.ADJUSTS)
         ):
-            relaxed = self._find_prices(aims, depth is Depth.ROUGH)
-            if depth is Depth.ROUGH and not (fleet.core.guided.exact.all() and self.followers.exact):
+            if not len(self.columns):
+                self._feel_for_prices(aims)
+            rough = depth is Depth.ROUGH and not fleet.core.guided.exact.all()
+            relaxed = self._find_prices(aims, 10 * _GAP if rough else _GAP)
+            if rough:
                 self._take(relaxed.programme.rounded(relaxed.shares))
             elif fleet.has_followers:
+                self._balance(aims, relaxed)
                 self._absorb(aims)
             else:
                 self._take(rounding.choose(relaxed.programme.problem, relaxed))
@@ -75,38 +80,38 @@ class Pricing:
         self.capital_price = price
         self.fleet.everyone(steps.price_investment, constants=(price,))
 
-    def _find_prices(self, aims: Array, rough: bool) -> Relaxed:
-        fleet, own, limits = self.fleet, self.own, np.where(self.is_local, aims, np.inf)
-        if not len(self.columns):
-            self._feel_for_prices(aims)
-        rough &= not fleet.core.guided.exact.all()
-        damping, before = np.ones(len(own)), np.zeros(len(own))
-        for _ in range(1 if rough else 6):
-            relaxed = self._clear(
-                aims, aims[own] * self.sampling, fleet.weights, self.prices[own], _GAP * (10 if rough else 1)
-            )
-            self.prices[own] = relaxed.prices
-            if not fleet.has_followers:
-                break
-            self.followers = fleet.joint_response(fleet.followers(steps.respond, self.prices, limits), 1)
-            programme = relaxed.programme
-            chosen = programme.rounded(relaxed.shares)
-            in_core, little = self.columns.matrix[chosen].sum(axis=0), 1e-3 * aims[own] + 1e-300
-            actual = in_core + self.followers.usage[own]
-            off = (actual - aims[own]) / (aims[own] + little) * ~self.is_local[own]
-            # The sample may understate how much a promise follows its price, and then the steps overshoot.
-            swung = off * before < 0
-            damping[swung] *= np.clip(before[swung] / (before - off)[swung], 0.3, 1)
-            damping[~swung] = np.minimum(1.3 * damping[~swung], 1)
-            self.sampling *= ((relaxed.usage + little) / (actual + little) / self.sampling) ** damping
-            # The core can take up a difference that is small beside its own usage.
-            before, left = off, np.where(relaxed.prices > 0, np.abs(off), np.maximum(off, 0)) * aims[own]
-            if (
-                relaxed.prices @ left <= 0.15 * (relaxed.prices @ in_core)
-                and (off * aims[own] <= 0.4 * in_core + little).all()
-            ):
-                break
+    def _find_prices(self, aims: Array, gap: float) -> Relaxed:
+        """Solves the master problem on the weighted core, and has the followers answer to its prices."""
+        relaxed = self._clear(aims, aims[self.own] * self.sampling, self.fleet.weights, self.prices[self.own], gap)
+        self._send(aims, relaxed.prices, relaxed.programme.rounded(relaxed.shares), relaxed.usage)
         return relaxed
+
+    def _send(self, aims: Array, prices: Array, chosen: Array, sampled: Array) -> None:
+        """At these prices the core has `chosen` columns, and makes out the usage of all families to be `sampled`."""
+        fleet, limits, little = self.fleet, np.where(self.is_local, aims, np.inf), 1e-3 * aims[self.own] + 1e-300
+        self.prices[self.own] = self.core_prices = prices
+        if fleet.has_followers:
+            self.followers = fleet.joint_response(fleet.followers(steps.respond, self.prices, limits), 1)
+            self.in_core = self.columns.matrix[chosen].sum(axis=0)
+            self.sampling = (sampled + little) / (self.in_core + self.followers.usage[self.own] + little)
+
+    def _balance(self, aims: Array, relaxed: Relaxed) -> None:
+        """Corrects the prices until the core can make up for what is left, as it is small beside its own usage."""
+        own, shared, before = self.own, ~self.is_local[self.own], np.inf
+        for _ in range(_MOST_CORRECTIONS):
+            prices, over = self.prices[own], (self.in_core - self._left(aims)) * shared
+            off = prices @ np.abs(over)
+            if off <= 0.15 * (prices @ self.in_core) and (over <= 0.4 * self.in_core + 1e-3 * aims[own]).all():
+                return
+            # Newton's method needs a smooth response, which many equal parts do not give.
+            if off < 0.8 * before and (over < aims[own]).all():
+                problem = relaxed.programme.problem
+                prices = steer(problem, prices, 0.01 * self.first_prices[own], over * self.sampling)
+                chosen = self.columns.best(problem.values(prices))
+                self._send(aims, np.minimum(prices, _HIGHEST * self.first_prices[own]), chosen, problem.usage(chosen))
+                before = off
+            else:
+                relaxed, before = self._find_prices(aims, _GAP), 0.0
 
     def _feel_for_prices(self, aims: Array) -> None:
         """Finds prices of the right size, by raising those of promises that are passed and lowering the others."""
@@ -137,19 +142,17 @@ class Pricing:
         first, reach, shared = self.first_prices[self.own], np.full(len(prices), 3.0), ~self.is_local[self.own]
         if len(self.columns) > 14 * len(weights) + 10_000:
             self._prune(aims, prices)
-        self._generate(aims, prices, weights, self.alternatives)
-        for _ in range(rounds):
+        for step in range(rounds):
+            gain = self._generate(aims, prices, weights, self.alternatives)
             ceiling = np.minimum(reach * np.maximum(prices, first), _HIGHEST * first)
-            problem = self._problem(aims, allowed, weights, ceiling)
-            relaxed = relax(problem, prices)
+            relaxed = relax(self._problem(aims, allowed, weights, ceiling), prices)
+            moved = np.abs(relaxed.prices - prices) @ np.abs(allowed) > 0.02 * prices @ np.abs(allowed)
             prices = relaxed.prices
             capped = shared & (prices >= 0.999 * ceiling) & (ceiling < _HIGHEST * first)
             reach = np.where(capped, 2 * reach, 3.0)
-            if not shared.any() or (
-                self._generate(aims, prices, weights, self.alternatives) <= gap and not capped.any()
-            ):
+            if not shared.any() or (gain <= gap and not capped.any() and (step or not moved)):
                 break
-        return relax(self._problem(aims, allowed, weights, ceiling), prices) if shared.any() else relaxed
+        return relaxed
 
     def _generate(self, aims: Array, prices: Array, weights: Array, alternatives: int) -> float:
         """Adds each family's answer to these prices. Returns by which share that improves on the known columns."""
@@ -194,11 +197,11 @@ class Pricing:
 
     def _absorb(self, aims: Array) -> bool:
         """Has the core alone make up what the followers leave. Returns whether it can, at no wild price."""
-        prices, alone = self.prices[self.own], np.ones(len(self.fleet.weights))
-        relaxed = self._clear(aims, self._left(aims), alone, prices, 3 * _GAP, 4)
-        chosen = rounding.choose(relaxed.programme.problem, relaxed)
-        self._take(chosen)
-        return rounding.keeps(relaxed.programme.problem, chosen)
+        prices, alone = self.core_prices, np.ones(len(self.fleet.weights))
+        relaxed = self._clear(aims, self._left(aims), alone, prices, 10 * _GAP, 5)
+        self.core_prices = relaxed.prices
+        self._take(rounding.choose(relaxed.programme.problem, relaxed))
+        return bool((relaxed.usage <= relaxed.programme.problem.allowed + 1e-6 * aims[self.own]).all())
 
     def _left(self, aims: Array) -> Array:
         return (aims - self.followers.usage)[self.own]

@@ -4,7 +4,7 @@ import highspy
 import numpy as np
 
 from sparewise.evaluation.kernels.compiling import Array
-from sparewise.evaluation.ragged import owners, sums
+from sparewise.evaluation.ragged import owners, starts_of, sums
 from sparewise.planning.master import Problem, Programme, Relaxed
 
 _NEAR = 4_000
@@ -43,11 +43,11 @@ class _Adjuster:
     def __init__(self, problem: Problem, chosen: Array, near: Array, scale: Array) -> None:
         columns = problem.columns
         self.problem, self.chosen, self.near, self.scale = problem, chosen, near, scale
-        entries, self.starts = columns.entries(near), columns.matrix[near].indptr
+        entries, self.starts = columns.entries(near), starts_of(np.diff(columns.starts)[near])
         self.owner, self.slot, self.promise = (
             owners(self.starts),
             columns.slots[entries],
-            columns.matrix.indices[entries],
+            columns.promise[entries],
         )
         self.usage, self.family = columns.usage[entries], columns.family[near]
         self.current = columns.usage[columns.entries(chosen)]
