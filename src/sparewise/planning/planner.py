@@ -97,7 +97,8 @@ class Planner:
             goals.give_up(goals.beyond_lanes, np.zeros(len(promises)))
         thorough = not corrector.warm
         for _ in range(3):
-            now = corrector.settle(goals)
+            now = settled = corrector.settle(goals)
+            aims = corrector.aims(goals, margin=False)
             if isinstance(self.method, Pricing):
                 now = polish(corrector, goals, now, thorough)
             self.workers.begin("Checking the plan on fresh demand")
@@ -108,7 +109,7 @@ class Planner:
             if not unlucky.any():
                 break
         stock = self.fleet.stock()
-        lower_bound, proved = self._bound(goals, final) if service.met.all() else (None, False)
+        lower_bound, proved = self._bound(goals, aims, settled, final) if service.met.all() else (None, False)
         return Plan(
             method=self.name,
             seed=self.seed,
@@ -119,15 +120,18 @@ class Planner:
             **result_fields(model, stock, final.totals, list(notes)),
         )
 
-    def _bound(self, goals: Goals, final: Round) -> tuple[float | None, bool]:
-        """Where the approximation is not exact, its bound is shifted by its errors at the plan."""
+    def _bound(self, goals: Goals, aims: Array, settled: Round, final: Round) -> tuple[float | None, bool]:
+        """Where the approximation is not exact, the bound lies as far below the cost as it does in the approximation.
+
+        That gap is taken at the `settled` levels, which were chosen on the approximation for these `aims`.
+        """
         if not isinstance(self.method, Pricing):
             return None, False
         exact, cost = final.totals.exact, float(final.totals.costs.sum())
-        bound, proved = self.method.bound(goals.allowed if exact else self.corrector.aims(goals, margin=False), exact)
+        bound, proved = self.method.bound(goals.allowed if exact else aims, exact)
         proved &= exact and not final.response.capital
         if not proved:
-            bound += cost - final.response.cost - final.response.capital
+            bound += cost - settled.response.cost - settled.response.capital
         return min(bound, cost) + float(self.model.case.warehouses.fixed_cost_per_year.sum()), proved
 
     def _prices(self, goals: Goals, now: Round) -> Array:

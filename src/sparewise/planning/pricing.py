@@ -124,9 +124,9 @@ class Pricing:
         share = np.minimum(arrays.slots["weight"] / families.rates[families.slot_family], 1)
         at_stake = fleet.core.per_promise(stake[families.slot_family] * share) + 1e-3
         self.first_prices[own] = 0.05 * at_stake / np.maximum(aims[own], least) * ~self.is_local[own]
-        recalled = self.prices.any()
+        recalled = bool(self.prices.any())
         prices = self.prices[own] if recalled else self.first_prices[own]
-        for step in range(0 if recalled or not prices.any() else 6):
+        for step in range(4 * recalled, 6 * prices.any()):
             self._generate(aims, prices, fleet.weights, 0)
             usage = fleet.core.per_promise(
                 fleet.core.avoidable(fleet.core.guided) * fleet.weights[families.slot_family]

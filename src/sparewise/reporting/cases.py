@@ -10,7 +10,7 @@ from sparewise.case.schema import TABLES
 from sparewise.case.settings import READING_SETTINGS, setting_text
 from sparewise.checking import Check
 from sparewise.reading.finding import is_table_file
-from sparewise.reporting.files import Writer, _digest, _read_ledger, csv_file, files_of, guard_folder
+from sparewise.reporting.files import Writer, csv_file, digest, files_of, guard_folder, read_ledger
 
 _LEAD = "parts.csv"
 
@@ -35,7 +35,7 @@ def _(result: Check, folder: Path) -> None:
     sources = {origin.path.parent.resolve() for origin in origins(result.case).values() if origin.path}
     if folder.resolve() in sources:
         raise refusal("the case itself is in this folder, and would be overwritten", fix, str(folder))
-    ours = {name for name, entry in _read_ledger(folder).items() if entry == (_LEAD, _digest(folder / name))}
+    ours = {name for name, entry in read_ledger(folder).items() if entry == (_LEAD, digest(folder / name))}
     if theirs := sorted(file.name for file in folder.iterdir() if is_table_file(file) and file.name not in ours):
         raise refusal(f"this folder holds tables of your own ({some(theirs)})", fix, str(folder))
 

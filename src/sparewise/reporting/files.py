@@ -83,13 +83,13 @@ def write_whole(folder: Path, files: Mapping[str, Writer]) -> list[Path]:
 
             def write(name: str) -> _Entry:
                 files[name](new / name)
-                return _Entry(next(iter(files)), _digest(new / name))
+                return _Entry(next(iter(files)), digest(new / name))
 
             with ThreadPoolExecutor(2) as pool:
                 written = dict(zip(files, pool.map(write, files), strict=True))
-            earlier = {name: entry for name, entry in _read_ledger(folder).items() if name not in files}
+            earlier = {name: entry for name, entry in read_ledger(folder).items() if name not in files}
             kept = {name: entry for name, entry in earlier.items() if entry.lead not in files}
-            stale = [name for name in earlier if name not in kept and _digest(folder / name) == earlier[name].sha256]
+            stale = [name for name in earlier if name not in kept and digest(folder / name) == earlier[name].sha256]
             json_file({name: entry._asdict() for name, entry in (kept | written).items()})(new / LEDGER)
             with _uninterrupted():
                 _swap(folder, new, old, [*files, *stale, LEDGER])
@@ -104,7 +104,7 @@ class _Entry(NamedTuple):
     sha256: str
 
 
-def _read_ledger(folder: Path) -> dict[str, _Entry]:
+def read_ledger(folder: Path) -> dict[str, _Entry]:
     """Only entries for files in this very folder count. A damaged ledger vouches for none."""
     try:
         entries = json.loads((folder / LEDGER).read_bytes())
@@ -114,7 +114,7 @@ def _read_ledger(folder: Path) -> dict[str, _Entry]:
         return {}
 
 
-def _digest(path: Path) -> str:
+def digest(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 

@@ -10,6 +10,7 @@ from sparewise.evaluation.kernels.tally import tally
 
 # For each slot: the `price` of a unit of usage, and the `limit` on it, which is infinite for a promise that families
 # share. The search sets `premium`, the further price at which the family would keep to its limit by itself.
+# `earlier` is room for the usage at the level before.
 TERMS = record("price limit premium earlier")
 # Levels next to the answer: one or two cells changed. Cell -1 is none.
 ALTERNATIVE = record("regret", "cell other_cell", wide="level hold_back other_level other_hold_back")

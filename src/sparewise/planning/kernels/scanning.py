@@ -42,7 +42,7 @@ def scan_sites(layout: Layout, bid: Bid) -> None:
 def _scan(layout: Layout, bid: Bid, at: int, curves: Curves, scores: Span) -> int:
     """Sets the point to its best level. Returns the first level that was not worth trying."""
     point, best, best_level, spare = layout.points[at], inf, 0, len(bid.alternatives) // 2 + 1
-    floor, before, unlimited, level = _least_running_cost(layout, bid, curves), 0.0, inf, point.min_level
+    floor, before, level = _least_running_cost(layout, bid, curves), 0.0, point.min_level
     while level < len(scores) and spare:
         point.level = level
         set_outcome(layout, at, curves, level)
@@ -61,10 +61,10 @@ def _scan(layout: Layout, bid: Bid, at: int, curves: Curves, scores: Span) -> in
             for slot in range(len(bid.terms)):
                 terms, used = bid.terms[slot], bid.usage[slot]
                 binds = level > point.min_level and terms.earlier > terms.limit >= used
-                terms.premium = max(value - max(before, unlimited), 0.0) / (terms.earlier - used) if binds else 0.0
+                terms.premium = max(value - before, 0.0) / (terms.earlier - used) if binds else 0.0
         for slot in range(len(bid.terms)):
             bid.terms[slot].earlier = bid.usage[slot]
-        before, unlimited = value, min(unlimited, value)
+        before = value
         if bid.costs[HOLDING] + point.capital * level + floor >= best or curves.shortfalls[level].pieces < 1e-12:
             spare -= 1
         level += 1

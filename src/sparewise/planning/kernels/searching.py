@@ -5,6 +5,7 @@ from math import inf, sqrt
 from sparewise.evaluation.kernels.compiling import Record, inner
 from sparewise.evaluation.kernels.layout import Layout
 from sparewise.evaluation.kernels.mesh import Mesh
+from sparewise.evaluation.kernels.records import YEAR
 from sparewise.evaluation.kernels.spans import Arena, Span, zeros
 from sparewise.planning.kernels.descent import OVERDRAFT, SETTING, Search, descend, restore, save, score
 from sparewise.planning.kernels.margins import find_margins, price_options
@@ -100,7 +101,7 @@ def _start_parents(layout: Layout, mesh: Mesh, bid: Bid, search: Search, stocked
         at = layout.options[stream.first_option].point
         while at >= 0:
             pieces = stream.rate * layout.parts[stream.part].mean_size
-            search.found.summaries[at].load += pieces * layout.points[at].lead_days / 365
+            search.found.summaries[at].load += pieces * layout.points[at].lead_days / YEAR
             at = layout.points[at].parent
     for at in range(len(layout.points)):
         point, load = layout.points[at], search.found.summaries[at].load
