@@ -121,6 +121,18 @@ def simulators(bench: Bench) -> Rows:
     ]
 
 
+def threads(bench: Bench) -> Rows:
+    """`plan` by itself, without starting Python, reading and writing."""
+    case, seconds = sparewise.read_case(write_case(bench.work, "regional", 50_000, 80)), {}
+    for count in (1, 2):
+        start = time.perf_counter()
+        sparewise.plan(case, threads=count)
+        seconds[count] = time.perf_counter() - start
+    return [
+        {"threads": n, "seconds": f"{own:.1f}", "speed-up": f"{seconds[1] / own:.2f}"} for n, own in seconds.items()
+    ]
+
+
 def stockpyl(bench: Bench) -> Rows:
     return against_stockpyl() or [{"case": "stockpyl is not installed"}]
 
@@ -158,7 +170,8 @@ def coordinator(bench: Bench) -> Rows:
 
 
 SECTIONS = {
-    section.__name__: section for section in (start_up, given, scale, largest, simulators, stockpyl, coordinator)
+    section.__name__: section
+    for section in (start_up, given, scale, largest, simulators, stockpyl, threads, coordinator)
 }
 
 
