@@ -37,6 +37,14 @@ def tasks_done(client):
     return client.run(lambda dask_worker: dask_worker.state.executed_count)
 
 
+def test_variants_are_spread_over_the_workers(client):
+    case, question = regional_case(40), {"vary": {"holding_rate": [0.1, 0.3]}, "lines": 100_000}
+    before = sum(tasks_done(client).values())
+    spread = sparewise.compare(case, client=client, **question)
+    assert sum(tasks_done(client).values()) == before + 2
+    pd.testing.assert_frame_equal(spread.levels, sparewise.compare(case, **question).levels)
+
+
 def test_same_plan_as_a_local_run_also_when_a_worker_is_killed(client, case):
     local = sparewise.plan(case, lines=500_000)
     assert_same(local, sparewise.plan(case, lines=500_000, client=client.scheduler.address))

@@ -52,7 +52,7 @@ def test_the_words_give_the_evidence_and_the_limits():
         settings={"estimate": "plain"},
     )
     text = {name: " ".join(said) for name, said in sparewise.explain(case, "P").text.items()}
-    assert "20 at main: together worth 1,000" in text["Levels"]
+    assert "20 at main, worth 1,000 in all" in text["Levels"]
     assert "2 order lines a year, of 3 pieces on average" in text["Demand"]
     assert "has 2 lines for it" in text["Demand"] and "largest was for 4 pieces" in text["Demand"]
     assert "save 10 a year" in text["One piece fewer"] and "min_level does not allow" in text["One piece fewer"]

@@ -133,7 +133,7 @@ class _Step:
             )
             problem = Problem(columns, np.where(barred, np.inf, cost), np.ones(len(present)), shared, ceiling)
             if chosen is None or self.few:
-                chosen = rounding.choose(problem, relax(problem, self.prices))
+                chosen = rounding.choose(problem, relax(problem, self.prices), exact=False)
             else:
                 chosen = rounding.adjust(problem, chosen, self.prices)
             if (

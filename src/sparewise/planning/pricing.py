@@ -55,7 +55,7 @@ class Pricing:
                 self._balance(aims, relaxed)
                 self._absorb(aims)
             else:
-                self._take(rounding.choose(relaxed.programme.problem, relaxed))
+                self._round(relaxed)
         response = fleet.joint_response([steps.response_of(fleet.core)]).plus(self.followers)
         self.stuck = (response.usage > aims * (1 + 1e-9)) & (
             self.is_local | (self.prices >= 0.99 * _HIGHEST * self.first_prices)
@@ -200,8 +200,11 @@ class Pricing:
         prices, alone = self.core_prices, np.ones(len(self.fleet.weights))
         relaxed = self._clear(aims, self._left(aims), alone, prices, 10 * _GAP, 5)
         self.core_prices = relaxed.prices
-        self._take(rounding.choose(relaxed.programme.problem, relaxed))
+        self._round(relaxed)
         return bool((relaxed.usage <= relaxed.programme.problem.allowed + 1e-6 * aims[self.own]).all())
+
+    def _round(self, relaxed: Relaxed) -> None:
+        self._take(rounding.choose(relaxed.programme.problem, relaxed, self.fleet.core.guided.exact.all()))
 
     def _left(self, aims: Array) -> Array:
         return (aims - self.followers.usage)[self.own]

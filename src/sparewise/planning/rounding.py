@@ -10,14 +10,15 @@ from sparewise.planning.master import Problem, Programme, Relaxed
 _NEAR = 4_000
 _SMALL = 200_000
 """Branch and bound is tried up to this many open columns times promises squared."""
-_NODES = 2_000
+_NODES, _FEW = 2_000, 100
 _REPAIR_WORK = 30_000_000
 """Entries that one repair may go through. What takes more is a job for the linear programme."""
 
 
-def choose(problem: Problem, relaxed: Relaxed) -> Array:
+def choose(problem: Problem, relaxed: Relaxed, exact: bool) -> Array:
+    """With many families, branching gains less than the error of figures that are not `exact`, so it is left out."""
     chosen = adjust(problem, _dive(relaxed), relaxed.prices)
-    return _branch(problem, relaxed, chosen)
+    return _branch(problem, relaxed, chosen) if exact or len(chosen) <= _FEW else chosen
 
 
 def keeps(problem: Problem, chosen: Array) -> bool:

@@ -22,7 +22,8 @@ def levels(case: Case, part: str, table: pd.DataFrame) -> tuple[str, ...]:
         said.append("It is not stocked.")
     else:
         places = ", ".join(f"{site.level:,} at {site.warehouse}" for site in stocked.itertuples())
-        said.append(f"Its levels are {places}: together worth {stocked.level.sum() * row.price:,.0f}.")
+        opening = "Its level is" if len(stocked) == 1 else "Its levels are"
+        said.append(f"{opening} {places}, worth {stocked.level.sum() * row.price:,.0f} in all.")
     said += [
         f"{site.warehouse} holds {site.hold_back:,} back for the customers that ask there first for this very part."
         for site in stocked[stocked.hold_back > 0].itertuples()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from sparewise.case.faults import counted
 from sparewise.reporting import numbers
 from sparewise.reporting.blocks import Column, Page, Section, Table, page_of
 from sparewise.reporting.charts import Chart, axis
@@ -65,5 +66,5 @@ def _sections(result: Comparison) -> Iterator[Section]:
         for name, header in (("demand_factor", "Demand"), ("lead_time_factor", "Lead times"))
     ]
     columns = [*factors, COST, service, Column("promises_kept", "Promises kept", numbers.count)]
-    note = f"The plan for the case as given, with its {numbers.count(result.stress.promises.iloc[0])} promises."
+    note = f"The plan for the case as given, with its {counted(int(result.stress.promises.iloc[0]), 'promise')}."
     yield Section("If demand or lead times turn out otherwise", [Table(result.stress, columns)], note)
