@@ -8,7 +8,6 @@ Without sections it runs all but `largest`, and `given` only with a --case. Run 
 import argparse
 import json
 import os
-import re
 import subprocess
 import sys
 import tempfile
@@ -197,8 +196,8 @@ def main() -> None:
         table = markdown(SECTIONS[name](bench))
         print(table, flush=True)
         if not arguments.print:
-            before, _, after = re.split(rf"(?s)(?<=<!-- {name} -->\n)(.*?)(?=<!-- end -->)", PAGE.read_text("utf-8"))
-            PAGE.write_text(before + table + after, "utf-8")
+            before, mark, rest = PAGE.read_text("utf-8").partition(f"<!-- {name} -->\n")
+            PAGE.write_text(before + mark + table + rest[rest.index("<!-- end -->") :], "utf-8")
 
 
 if __name__ == "__main__":

@@ -54,6 +54,9 @@ def against_stockpyl() -> list[dict[str, object]] | None:
         from stockpyl.demand_source import DemandSource
     except ImportError:
         return None
+    # stockpyl 1.0.2 needs this under NumPy 2, which no longer turns a number into an array without a copy.
+    nearest = ssm_serial.find_nearest
+    ssm_serial.find_nearest = lambda array, values, *rest: nearest(array, np.atleast_1d(values), *rest).squeeze()
     rng, yearly_wait = np.random.default_rng(1), 0.5 * 24 * 365
     parts = pd.DataFrame({"part": [f"P{n}" for n in range(5000)], "price": rng.lognormal(6, 1, 5000)})
     parts = parts.assign(lead_time_days=rng.choice([14, 30, 60], 5000), rate=rng.lognormal(2.5, 1, 5000))
@@ -84,7 +87,7 @@ def against_stockpyl() -> list[dict[str, object]] | None:
     rows = []
     for name, solve, some, warehouses in (
         ("one site", one_site, parts, None),
-        ("a chain of two", chain, parts[:100], two),
+        ("a chain of two", chain, parts[:30], two),
     ):
         case = sparewise.Case(
             parts=some.drop(columns="rate"),
