@@ -74,7 +74,8 @@ class Bench:
 def start_up(bench: Bench) -> Rows:
     demo = ("demo", "--out", bench.work / "out")
     with tempfile.TemporaryDirectory() as cache:
-        own = {"SPAREWISE_CACHE": cache}
+        # An installed package has its bytecode, so a checkout may write that too.
+        own = {"SPAREWISE_CACHE": cache, "PYTHONDONTWRITEBYTECODE": ""}
         seconds = {"the first `sparewise demo`, which compiles": bench.run(*demo, **own)[0]}
         seconds["`sparewise demo`"] = np.median([bench.run(*demo, **own)[0] for _ in range(3)])
     seconds["`sparewise --help`"] = np.median([bench.run("--help")[0] for _ in range(3)])

@@ -1,5 +1,6 @@
 """The command line. Each module in `commands` adds its commands to `app`, and calls only the public API."""
 
+import gc
 import os
 import sys
 from importlib import import_module
@@ -13,6 +14,8 @@ for _module in iter_modules(commands.__path__):
 
 
 def main() -> None:
+    # Loading the libraries makes many objects and little garbage, so frequent collections would only cost time.
+    gc.set_threshold(100_000)
     try:
         app()
     except SystemExit as ending:
